@@ -1,0 +1,3 @@
+//! The `yonder` command.
+
+fn main() {}

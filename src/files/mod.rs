@@ -1,0 +1,1 @@
+//! World files, models, centre lines and heightmaps.

@@ -1,0 +1,18 @@
+//! Vertices, indices, materials and the models made of them.
+
+mod indices;
+mod material;
+mod model;
+mod triangles;
+
+pub use indices::Indices;
+pub use material::{Material, Texture, Transparency};
+pub use model::{Instance, Model, Props, SharedModel};
+pub use triangles::{Mesh, Morph};
+
+/// A number that no other shared model or texture in this process has.
+fn unique_id() -> u64 {
+    use std::sync::atomic::{AtomicU64, Ordering};
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}

@@ -1,0 +1,1 @@
+//! A marble, a walker and a camera, on any collider.

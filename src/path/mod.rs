@@ -1,0 +1,1 @@
+//! Curves with frames and banking, addressed by arc length.

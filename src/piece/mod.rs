@@ -1,0 +1,1 @@
+//! Bending, repeating and extruding straight models.

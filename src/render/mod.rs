@@ -1,0 +1,1 @@
+//! Draws stream events with OpenGL 3.3.

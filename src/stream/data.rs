@@ -1,0 +1,169 @@
+//! The contents of a chunk, in buffers that pass from one chunk to the next.
+
+use crate::collide::Part;
+use crate::error::{Error, Result, WORLD_LIMIT};
+use crate::mesh::{Instance, Mesh, Props, SharedModel};
+
+/// What a chunk holds: meshes, and placed copies of shared models.
+#[derive(Debug, Clone, Default)]
+pub struct ChunkData {
+    /// The world position that the vertices and instances are relative to.
+    pub origin: [f64; 3],
+    /// What it is a chunk of.
+    pub part: Part,
+    meshes: Vec<Mesh>,
+    props: Vec<Props>,
+    spare_meshes: Vec<Mesh>,
+    spare_instances: Vec<Vec<Instance>>,
+    /// Set by a builder whose output is sound by construction and that knows its own box.
+    vouched_bounds: Option<[[f32; 3]; 2]>,
+}
+
+impl ChunkData {
+    /// The meshes. A terrain chunk has exactly one.
+    pub fn meshes(&self) -> &[Mesh] {
+        &self.meshes
+    }
+
+    /// The meshes added so far, to go on filling.
+    pub fn meshes_mut(&mut self) -> &mut [Mesh] {
+        self.vouched_bounds = None;
+        &mut self.meshes
+    }
+
+    /// The instances, grouped by model.
+    pub fn props(&self) -> &[Props] {
+        &self.props
+    }
+
+    /// The bytes to upload, not counting what chunks share.
+    pub fn bytes(&self) -> usize {
+        let instances = self
+            .props
+            .iter()
+            .map(|props| size_of_val(&props.instances[..]));
+        self.meshes.iter().map(Mesh::bytes).chain(instances).sum()
+    }
+
+    /// Adds an empty mesh to fill.
+    pub fn add_mesh(&mut self) -> &mut Mesh {
+        self.vouched_bounds = None;
+        let index = self.meshes.len();
+        self.meshes
+            .push(self.spare_meshes.pop().unwrap_or_default());
+        &mut self.meshes[index]
+    }
+
+    /// Places a copy of `model`.
+    pub fn add_instance(&mut self, model: &SharedModel, instance: Instance) {
+        let index = self
+            .props
+            .iter()
+            .rposition(|props| props.model.id() == model.id());
+        let index = index.unwrap_or_else(|| {
+            let instances = self.spare_instances.pop().unwrap_or_default();
+            self.props.push(Props {
+                model: model.clone(),
+                instances,
+            });
+            self.props.len() - 1
+        });
+        self.props[index].instances.push(instance);
+    }
+
+    /// Empties it and keeps the memory.
+    pub fn clear(&mut self) {
+        (self.origin, self.part, self.vouched_bounds) = Default::default();
+        // Reversed, so that the first mesh of the next chunk gets the first mesh's buffers.
+        for mut mesh in self.meshes.drain(..).rev() {
+            mesh.clear();
+            self.spare_meshes.push(mesh);
+        }
+        for Props { mut instances, .. } in self.props.drain(..).rev() {
+            instances.clear();
+            self.spare_instances.push(instances);
+        }
+    }
+
+    /// Spares the meshes added so far the pass that [`Self::finish`] would make over them.
+    pub(crate) fn vouch(&mut self, mesh_bounds: [[f32; 3]; 2]) {
+        self.vouched_bounds = Some(mesh_bounds);
+    }
+
+    /// Checks what a source built, drops its empty meshes, and gives the box around it.
+    pub(crate) fn finish(&mut self) -> Result<[[f32; 3]; 2]> {
+        use glam::Vec3;
+        if !self
+            .origin
+            .iter()
+            .all(|coordinate| coordinate.abs() < 2.0 * WORLD_LIMIT)
+        {
+            return Err(Error::invalid(
+                "origin",
+                format_args!("is {:?}, outside the world", self.origin),
+            ));
+        }
+        let (mut low, mut high) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+        let mut include = |[min, max]: [Vec3; 2]| (low, high) = (low.min(min), high.max(max));
+        if let Some(bounds) = self.vouched_bounds {
+            include(bounds.map(Vec3::from));
+        } else {
+            for mut empty in self.meshes.extract_if(.., |mesh| mesh.indices.is_empty()) {
+                empty.clear();
+                self.spare_meshes.push(empty);
+            }
+            for mesh in &self.meshes {
+                mesh.validate()?;
+                mesh.bounds()
+                    .into_iter()
+                    .for_each(|bounds| include(bounds.map(Vec3::from)));
+            }
+        }
+        for props in &self.props {
+            for instance in &props.instances {
+                let values: [f32; 12] = bytemuck::cast(*instance);
+                if !values.iter().all(|value| value.is_finite()) {
+                    return Err(Error::invalid(
+                        "instances",
+                        "holds NaN or an infinite value",
+                    ));
+                }
+                let (center, radius) = (
+                    Vec3::from(instance.position),
+                    props.model.radius() * instance.scale.abs(),
+                );
+                include([center - radius, center + radius]);
+            }
+        }
+        Ok(if low.x <= high.x {
+            [low.into(), high.into()]
+        } else {
+            [[0.0; 3]; 2]
+        })
+    }
+
+    /// The memory it occupies, used or not.
+    pub(crate) fn capacity_bytes(&self) -> usize {
+        let meshes = self
+            .meshes
+            .iter()
+            .chain(&self.spare_meshes)
+            .map(Mesh::capacity_bytes);
+        let lists = self
+            .props
+            .iter()
+            .map(|props| &props.instances)
+            .chain(&self.spare_instances);
+        meshes
+            .chain(lists.map(|list| list.capacity() * size_of::<Instance>()))
+            .sum()
+    }
+}
+
+impl PartialEq for ChunkData {
+    fn eq(&self, other: &Self) -> bool {
+        (self.origin, self.part) == (other.origin, other.part)
+            && self.meshes == other.meshes
+            && self.props == other.props
+    }
+}

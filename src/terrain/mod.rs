@@ -1,0 +1,1 @@
+//! The ground: its layers, edits and scatter.

@@ -1,0 +1,1 @@
+//! Authored and endless tracks.
