@@ -1,1 +1,14 @@
-//! A marble, a walker and a camera, on any collider.
+//! Things that move over any [`Collider`](crate::Collider), and a camera to follow them.
+//!
+//! A heading is in radians from +Z toward +X, so turning left raises it.
+
+mod camera;
+mod clock;
+mod marble;
+mod marble_settings;
+mod touch;
+
+pub use camera::{FollowCamera, FollowSettings};
+pub use clock::STEP;
+pub use marble::{Marble, MarbleInput};
+pub use marble_settings::MarbleSettings;

@@ -1,0 +1,5 @@
+//! The marble and the camera, against closed forms and on the real world.
+
+mod camera;
+mod marble;
+mod shapes;
