@@ -156,7 +156,11 @@ mod tests {
             let facing = (b - a).cross(c - a).y / 2.0;
             assert!(facing > 0.0);
             let slab = ((a.z + b.z + c.z) / 6.0).floor() * 2.0;
-            assert!([a, b, c].iter().all(|at| (slab..=slab + 2.0).contains(&at.z)));
+            assert!(
+                [a, b, c]
+                    .iter()
+                    .all(|at| (slab..=slab + 2.0).contains(&at.z))
+            );
             area += facing;
         }
         assert!((area - (11.75 + 17.0)).abs() < 1e-4, "{area}");

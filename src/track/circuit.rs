@@ -1,0 +1,300 @@
+//! An authored track, open or closed, set on the land.
+//!
+//! Its chunks are named after nodes, and each holds a whole number of tiles, so moving a node
+//! changes only the chunks near it.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use rustc_hash::FxHasher;
+
+use super::bed::{Bed, Envelope, REACH, low_edge};
+use super::chunks::estimate_bytes;
+use super::grid::SpanGrid;
+use super::nearest::{Guard, Search};
+use super::pillar::Pillar;
+use super::stretch::{Girth, Stretch, beside};
+use super::{Land, Track, earthwork};
+use crate::error::Result;
+use crate::noise::hash;
+use crate::path::{Path, PathBuilder, RectTree, Span};
+use crate::surface::{Rect, Sample};
+
+/// Metres: the longest chunk, and the shortest unless the whole track is shorter.
+const CHUNK_LENGTHS: [f64; 2] = [256.0, 32.0];
+/// Pillars stand at the first start of a span that is this many metres on.
+const PILLAR_SPACING: f64 = 16.0;
+
+pub(super) struct Circuit {
+    pub path: Path,
+    guards: Vec<Guard>,
+    beds: Vec<Bed>,
+    pillars: Vec<[Option<Pillar>; 2]>,
+    tree: RectTree,
+    grid: SpanGrid,
+    envelope: Envelope,
+    /// Running sums of a hash of each bed, from 0.
+    bed_hashes: Vec<u64>,
+    /// In order of name.
+    pub parts: Vec<Part>,
+    pub part_tree: RectTree,
+}
+
+/// The spans of one chunk.
+pub(super) struct Part {
+    /// Its first node, and which part it is of the way from there to the next.
+    pub name: (i64, i64),
+    pub spans: Range<usize>,
+    pub footprint: Rect,
+    pub revision: u64,
+    /// At levels 0 and 1.
+    pub bytes: [usize; 2],
+}
+
+impl Circuit {
+    pub fn new(builder: &PathBuilder, track: &Track, land: &Land) -> Result<Self> {
+        let (theme, girth) = (&track.theme, Girth::of(&track.theme));
+        let surface = |x: f64, z: f64| Ok(land.height(x, z)?.max(land.water.unwrap_or(f64::MIN)));
+        let path = builder.build_on(girth.margin, track.follow_ground.then_some(&surface))?;
+        let (spans, stations) = (path.spans(), path.span_stations());
+        let footprint = |span: &Span| span.footprint(girth.around(span.greatest_half_width()));
+        let tree = RectTree::new(spans.iter().map(footprint).collect());
+        let beds = beds(&path, girth.margin);
+        let ranges = divide(&path);
+
+        let mut pillars = vec![[None; 2]; spans.len()];
+        for (_, range) in ranges.iter().filter(|_| track.pillars) {
+            let mut since = PILLAR_SPACING;
+            for index in range.clone() {
+                if since >= PILLAR_SPACING {
+                    let ground = |top: DVec3| footing(&path, &tree, &beds, index, top, track, land);
+                    pillars[index] =
+                        Pillar::pair(&spans[index], theme.outline(spans[index].variant), ground);
+                    since = 0.0;
+                }
+                since += spans[index].length;
+            }
+        }
+        let ends =
+            [spans.len() - 1, 0].map(|other| path.is_closed().then_some(spans[other].variant));
+        let guard = |index: usize| {
+            let stations = [stations[index], stations[index + 1]];
+            Guard::new(
+                &spans[index],
+                theme,
+                stations,
+                beside(spans, index, ends),
+                &pillars[index],
+            )
+        };
+        let guards: Vec<Guard> = (0..spans.len()).map(guard).collect();
+
+        let mut bed_hashes = vec![0u64];
+        for (span, bed) in spans.iter().zip(&beds) {
+            let own = hash(
+                fingerprint(span),
+                [bed.words()[0], bed.words()[1], girth.margin].map(bits),
+            );
+            bed_hashes.push(bed_hashes[bed_hashes.len() - 1].wrapping_add(own));
+        }
+        let look = theme.fingerprint();
+        let part = |(name, range): ((i64, i64), Range<usize>)| {
+            let mut revision = look;
+            for index in range.clone() {
+                let [left, right] =
+                    pillars[index].map(|pillar| pillar.map_or(0, |pillar| bits(pillar.bottom)));
+                let [start, end] = guards[index].caps.map(i64::from);
+                revision = hash(
+                    revision,
+                    [fingerprint(&spans[index]) as i64, left, right, start, end],
+                );
+            }
+            Part {
+                name,
+                footprint: tree.around(range.clone()),
+                revision,
+                bytes: [0, 1].map(|level| estimate_bytes(theme, &spans[range.clone()], level)),
+                spans: range,
+            }
+        };
+        let parts: Vec<Part> = ranges.into_iter().map(part).collect();
+        let solid_reach = |span: &Span| {
+            let [low, high] = theme.outline(span.variant).heights;
+            DVec2::new(span.greatest_half_width() + girth.margin, high.max(-low)).length()
+        };
+        Ok(Self {
+            grid: SpanGrid::new(spans, solid_reach),
+            envelope: Envelope::around(&beds),
+            part_tree: RectTree::new(parts.iter().map(|part| part.footprint).collect()),
+            path,
+            guards,
+            beds,
+            pillars,
+            tree,
+            bed_hashes,
+            parts,
+        })
+    }
+
+    #[inline]
+    pub fn stretch(&self) -> Stretch<'_> {
+        Stretch {
+            spans: self.path.spans(),
+            guards: &self.guards,
+            beds: &self.beds,
+            pillars: &self.pillars,
+            tree: &self.tree,
+            offset: DVec2::ZERO,
+            envelope: self.envelope,
+            solitary: false,
+        }
+    }
+
+    #[inline]
+    pub fn search(&self, search: &mut Search) {
+        let stretch = self.stretch();
+        for &index in self.grid.near(search.point.xz()) {
+            search.consider(&stretch, index as usize);
+        }
+        if search.reach > self.grid.range {
+            search.search(&stretch);
+        }
+    }
+
+    pub fn part(&self, name: (i64, i64)) -> Option<&Part> {
+        let index = self.parts.binary_search_by_key(&name, |part| part.name);
+        index.ok().map(|index| &self.parts[index])
+    }
+
+    /// The sum of the hashes of the beds whose spans overlap `area`.
+    pub fn bed_revision(&self, area: &Rect) -> u64 {
+        let mut sum = 0u64;
+        self.tree.descend(&mut |rect, held| {
+            let overlaps = rect.intersects(area);
+            let whole = overlaps && (held.len() == 1 || area.union(rect) == *area);
+            if whole {
+                sum = sum.wrapping_add(
+                    self.bed_hashes[held.end].wrapping_sub(self.bed_hashes[held.start]),
+                );
+            }
+            overlaps && !whole
+        });
+        sum
+    }
+}
+
+fn bits(value: f64) -> i64 {
+    value.to_bits() as i64
+}
+
+fn fingerprint(span: &Span) -> u64 {
+    let mut hasher = FxHasher::default();
+    let vectors = [span.point, span.left, span.up].into_iter().flatten();
+    for value in vectors
+        .flat_map(|vector| vector.to_array())
+        .chain(span.half_width)
+    {
+        hasher.write_u64(value.to_bits());
+    }
+    span.variant.hash(&mut hasher);
+    hasher.finish()
+}
+
+fn beds(path: &Path, margin: f64) -> Vec<Bed> {
+    let (spans, closed) = (path.spans(), path.is_closed());
+    let edges: Vec<([f64; 2], f64)> = spans.iter().map(|span| low_edge(span, margin)).collect();
+    let count = spans.len();
+    let bed = |(index, span): (usize, &Span)| {
+        let continued = [closed || index > 0, closed || index + 1 < count];
+        let ((ends, dip), others) = (
+            edges[index],
+            [(index + count - 1) % count, (index + 1) % count],
+        );
+        let edge = [0, 1].map(|end| {
+            ends[end]
+                - if continued[end] {
+                    dip.max(edges[others[end]].1)
+                } else {
+                    dip
+                }
+        });
+        Bed::new(
+            span,
+            edge,
+            (span.greatest_half_width() + margin, span.sagitta()),
+            continued,
+            false,
+        )
+    };
+    spans.iter().enumerate().map(bed).collect()
+}
+
+/// The ground under the top of a pillar of span `own`, unless another branch passes there.
+fn footing(
+    path: &Path,
+    tree: &RectTree,
+    beds: &[Bed],
+    own: usize,
+    top: DVec3,
+    track: &Track,
+    land: &Land,
+) -> Option<f64> {
+    let (point, spans) = (top.xz(), path.spans());
+    let half_width = spans[own].half_width[0];
+    let mut blocked = false;
+    tree.overlapping(&Rect::around(point, 0.0), |other| {
+        let stations = path.span_stations();
+        let mut apart = (stations[other] + spans[other].length / 2.0 - stations[own]).abs();
+        if path.is_closed() {
+            apart = apart.min(path.length() - apart);
+        }
+        let elsewhere = apart - spans[other].length / 2.0 > 3.0 * half_width;
+        blocked |= elsewhere && beds[other].is_near(point, 0.0) && spans[other].point[0].y < top.y;
+    });
+    let ground = Sample {
+        height: land.height(point.x, point.y).ok().filter(|_| !blocked)?,
+        ..Sample::default()
+    };
+    let near = |visit: &mut dyn FnMut(&Bed, bool)| {
+        tree.overlapping(&Rect::around(point, REACH), |index| {
+            visit(&beds[index], false)
+        });
+    };
+    Some(
+        if track.earthworks {
+            earthwork::reshape(point, ground, near)
+        } else {
+            ground
+        }
+        .height,
+    )
+}
+
+/// The chunks, by halving the range of node numbers until each part is short enough.
+fn divide(path: &Path) -> Vec<((i64, i64), Range<usize>)> {
+    let (nodes, spans) = (path.span_nodes(), path.spans());
+    let mut parts: Vec<((i64, i64), Range<usize>)> = Vec::new();
+    let mut pending = vec![(0, (nodes[nodes.len() - 1] + 1).next_power_of_two())];
+    while let Some((first, count)) = pending.pop() {
+        let [start, end] =
+            [first, first + count].map(|node| nodes.partition_point(|&own| own < node));
+        // Summed afresh: a difference of stations would round differently after a distant edit.
+        let length: f64 = spans[start..end].iter().map(|span| span.length).sum();
+        if length > CHUNK_LENGTHS[0] && count > 1 {
+            pending.extend([(first + count / 2, count / 2), (first, count / 2)]);
+        } else if let Some((_, last)) = parts.last_mut().filter(|_| length < CHUNK_LENGTHS[1]) {
+            last.end = end;
+        } else {
+            let pieces = ((length / CHUNK_LENGTHS[0]).ceil() as usize).min(end - start);
+            let border = |piece: usize| start + (end - start) * piece / pieces;
+            parts.extend((0..pieces).map(|piece| {
+                (
+                    (first.into(), piece as i64),
+                    border(piece)..border(piece + 1),
+                )
+            }));
+        }
+    }
+    parts
+}
