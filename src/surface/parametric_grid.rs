@@ -30,10 +30,15 @@ impl Grid {
             poles: [[false; 2]; 2],
             per_cell: per_cell.into(),
         };
-        let points = (0..grid.counts[0] * grid.counts[1]).map(|index| surface.point(grid.place(index)));
+        let points =
+            (0..grid.counts[0] * grid.counts[1]).map(|index| surface.point(grid.place(index)));
         grid.points = points.collect::<Result<_>>()?;
         let first = grid.points[0];
-        let size = grid.points.iter().map(|point| point.distance(first)).fold(0.0, f64::max);
+        let size = grid
+            .points
+            .iter()
+            .map(|point| point.distance(first))
+            .fold(0.0, f64::max);
         let tolerance = WELD * size + 2.0 * rounding(first);
         for axis in 0..2 {
             let [start, end] = grid.borders(axis);
@@ -50,7 +55,10 @@ impl Grid {
 
     /// Where a point lies, in cells.
     pub fn place(&self, index: usize) -> DVec2 {
-        DVec2::new((index % self.counts[0]) as f64, (index / self.counts[0]) as f64) / self.per_cell
+        DVec2::new(
+            (index % self.counts[0]) as f64,
+            (index / self.counts[0]) as f64,
+        ) / self.per_cell
     }
 
     /// How far apart in `points` two neighbours along an axis are.
@@ -59,7 +67,11 @@ impl Grid {
     }
 
     /// The points at one position along an axis, across the other.
-    pub fn line(&self, axis: usize, position: usize) -> impl Iterator<Item = usize> + Clone + use<> {
+    pub fn line(
+        &self,
+        axis: usize,
+        position: usize,
+    ) -> impl Iterator<Item = usize> + Clone + use<> {
         let (first, stride) = (position * self.stride(axis), self.stride(1 - axis));
         (0..self.counts[1 - axis]).map(move |step| first + step * stride)
     }
@@ -70,8 +82,14 @@ impl Grid {
     }
 
     /// If every pair is as good as one point, gives the first of each the bits of the second.
-    fn weld(&mut self, pairs: impl Iterator<Item = (usize, usize)> + Clone, tolerance: f64) -> bool {
-        let meet = pairs.clone().all(|(a, b)| self.points[a].distance(self.points[b]) <= tolerance);
+    fn weld(
+        &mut self,
+        pairs: impl Iterator<Item = (usize, usize)> + Clone,
+        tolerance: f64,
+    ) -> bool {
+        let meet = pairs
+            .clone()
+            .all(|(a, b)| self.points[a].distance(self.points[b]) <= tolerance);
         if meet {
             pairs.for_each(|(a, b)| self.points[a] = self.points[b]);
         }

@@ -12,13 +12,16 @@ use yonder::surface::Parametric;
 const FAR: DVec3 = DVec3::new(1e9, 0.0, -1e9);
 
 fn sphere(center: DVec3, radius: f64) -> Parametric {
-    let point = move |u: f64, v: f64| center + radius * DVec3::new(sin(u) * cos(v), sin(v), cos(u) * cos(v));
+    let point = move |u: f64, v: f64| {
+        center + radius * DVec3::new(sin(u) * cos(v), sin(v), cos(u) * cos(v))
+    };
     Parametric::new(point, 0.0..=TAU, -FRAC_PI_2..=FRAC_PI_2).steps(48, 24)
 }
 
 /// Open at its base, a circle of radius 1 around `base`, with its tip 3 m above that.
 fn cone(base: DVec3) -> Parametric {
-    let point = move |u: f64, v: f64| base + DVec3::new((1.0 - v) * sin(u), 3.0 * v, (1.0 - v) * cos(u));
+    let point =
+        move |u: f64, v: f64| base + DVec3::new((1.0 - v) * sin(u), 3.0 * v, (1.0 - v) * cos(u));
     Parametric::new(point, 0.0..=TAU, 0.0..=1.0).steps(32, 4)
 }
 

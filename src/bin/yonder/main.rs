@@ -1,3 +1,68 @@
-//! The `yonder` command.
+//! The `yonder` command: picks the subcommand, and turns its outcome into an exit code.
 
-fn main() {}
+mod bend;
+mod console;
+mod failure;
+mod values;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use failure::{Failure, Outcome};
+
+/// Endless terrain, tracks and an airport terminal: play them, ask about them, export them.
+///
+/// With no command, `yonder [WORLD]` is `yonder play [WORLD]`.
+#[derive(Parser)]
+#[command(name = "yonder")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Bend a model by an angle about the vertical
+    Bend(bend::Args),
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Self::Bend(args) => bend::run(args),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    console::show_warnings();
+    run().map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn run() -> Outcome {
+    let version = format!("{} (SIMD)", env!("CARGO_PKG_VERSION"));
+    let cli = Cli::command().version(&*version.leak());
+    let arguments = with_default_command(&cli, std::env::args_os().collect());
+    let parsed = Cli::from_arg_matches(&cli.get_matches_from(arguments));
+    parsed.unwrap_or_else(|error| error.exit()).command.run()
+}
+
+/// Puts `play` in where no command is named.
+fn with_default_command(cli: &clap::Command, mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let word = |index: usize| arguments.get(index).and_then(|word| word.to_str());
+    let first = word(1).unwrap_or_default();
+    let is_command = cli.find_subcommand(first).is_some()
+        || ["help", "-h", "--help", "-V", "--version"].contains(&first);
+    // `track` is a preset too, and as a command it always has `--out`.
+    let is_preset = first == "track"
+        && word(2).is_none_or(|next| next.starts_with('-'))
+        && !(2..arguments.len())
+            .filter_map(word)
+            .any(|word| word.starts_with("--out") || ["-h", "--help"].contains(&word));
+    if !is_command || is_preset {
+        arguments.insert(arguments.len().min(1), "play".into());
+    }
+    arguments
+}

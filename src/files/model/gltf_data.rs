@@ -140,8 +140,12 @@ impl<'a> Gltf<'a> {
             };
             let place_size = place_kind.0.size();
             let places = self.elements(places.buffer_view, places.byte_offset, count, place_size);
-            let changes =
-                self.elements(changes.buffer_view, changes.byte_offset, count, element_size);
+            let changes = self.elements(
+                changes.buffer_view,
+                changes.byte_offset,
+                count,
+                element_size,
+            );
             for (place, change) in places.map_err(blame)?.zip(changes.map_err(blame)?) {
                 let value = values.get_mut(component(place_kind.0, false, place) as usize);
                 *value.ok_or_else(|| bad("has a sparse index past its end"))? = element(change);
