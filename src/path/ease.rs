@@ -23,6 +23,8 @@ const OPENED: f64 = 1.4;
 const WINDOW: f64 = 8.0;
 /// Links of the chain to a radius, so that each turns about as far as a span may.
 const LINKS: f64 = 8.0;
+/// A window is at least this many times as long as its turns, once they are opened.
+const ROOM: f64 = 1.5;
 const ROUNDS: usize = 12;
 /// Sweeps of the angle limit in a round. A U-turn settles in about half as many.
 const SWEEPS: usize = 400;
@@ -98,6 +100,10 @@ pub(super) fn ease(knots: &mut Vec<Knot>, closed: bool, margin: f64) -> Result<(
         eased.extend_from_slice(&knots[next..window.start]);
         let free_ends = [window.start == 0, window.end == lengths.len()].map(|end| end && !closed);
         let old = &knots[window.start..=window.end];
+        // A short window has room for only so much turning; narrowing does the rest.
+        let turning: f64 = old.windows(2).map(|pair| pair[0].forward.distance(pair[1].forward)).sum();
+        let room: f64 = lengths[window.clone()].iter().sum();
+        let radius = radius.min(room / (ROOM * turning));
         let mut chain = resample(old, &lengths[window.clone()], radius / LINKS, eased.len())?;
         relax(&mut chain, radius, free_ends);
         eased.append(&mut chain);
@@ -226,11 +232,12 @@ fn relax(chain: &mut [Knot], radius: f64, free_ends: [bool; 2]) {
             .collect();
         let half_window = ((WINDOW * LINKS / 3.0) as usize).min(count - 1);
         let smooth = blur(&blur(&drift, half_window), half_window);
-        points = moved
-            .iter()
-            .zip(smooth)
-            .map(|(new, drift)| new - drift)
-            .collect();
+        points = moved.iter().zip(smooth).map(|(new, drift)| new - drift).collect();
+        // Where curvature jumps, the cubics between the knots would overshoot it.
+        for (index, rounded) in blur(&blur(&points, 1), 1).into_iter().enumerate() {
+            let from_end = index.min(count - 1 - index) as f64;
+            points[index] = points[index].lerp(rounded, (from_end / LINKS).min(1.0));
+        }
     }
     let link = |index: usize| (points[index + 1] - points[index]).normalize_and_length();
     for index in 1..count - 1 {

@@ -9,12 +9,14 @@ use crate::error::{Error, Result};
 
 /// The sine of the steepest pitch, 80°, at which "level" still has a steady meaning.
 const STEEPEST: f64 = 0.985;
+/// The sine of the pitch under which a loop has not begun, or is over.
+const LEVEL: f64 = 0.2;
 
 /// How a path decides which way is up, before it is banked.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Framing {
-    /// `Upright`, unless the path is somewhere steeper than 80°.
+    /// `Upright`, but `Free` through each loop or other pitch over 80°, which it leaves level.
     #[default]
     Auto,
     /// Level from side to side, as a road is. A pitch over 80° is an error.
@@ -34,27 +36,44 @@ pub(super) fn orient(knots: &mut [Knot], closed: bool, framing: Framing) -> Resu
             format_args!("is upright, but the path is steeper than 80° after node {node}"),
         ));
     }
-    let level = |knot: &Knot| DVec3::Y.cross(knot.forward).normalize_or(DVec3::X);
-    if steep.is_none() && framing != Framing::Free {
-        knots.iter_mut().for_each(|knot| knot.left = level(knot));
-        return Ok(true);
+    let upright = steep.is_none() && framing != Framing::Free;
+    for knot in &mut *knots {
+        knot.left = DVec3::Y.cross(knot.forward).normalize_or(DVec3::X);
     }
-    knots[0].left = level(&knots[0]);
-    for index in 1..knots.len() {
-        knots[index].left = carry(&knots[index - 1], &knots[index]);
+    if framing == Framing::Free {
+        carry_through(knots, closed, |_, _| false);
+        return Ok(false);
     }
-    if closed {
-        let (first, last) = (knots[0], knots[knots.len() - 1]);
-        let up = last.forward.cross(last.left);
-        let gap = libm::atan2(first.left.dot(up), first.left.dot(last.left));
-        let lengths = lengths(knots);
-        let (total, mut station) = (lengths.iter().sum::<f64>(), 0.0);
-        for (knot, length) in knots[1..].iter_mut().zip(lengths) {
-            station += length;
-            knot.roll(gap * station / total);
+    let is_level = |knot: &Knot| knot.forward.y.abs() < LEVEL;
+    let mut done = 0;
+    while let Some(steep) = (done + 1..knots.len()).find(|&at| knots[at].forward.y.abs() > STEEPEST) {
+        let start = (done..steep).rfind(|&at| is_level(&knots[at])).unwrap_or(done);
+        let landed = |at: usize, knot: &Knot| start + at > steep && is_level(knot) && knot.forward.cross(knot.left).y > 0.0;
+        done = start + carry_through(&mut knots[start..], closed, landed);
+    }
+    Ok(upright)
+}
+
+/// Carries the first knot's frame along until one has `landed`, or to the end, and returns how far.
+/// On landing, or at the end of a closed path, the frame that was there is met by rolling evenly.
+fn carry_through(knots: &mut [Knot], closed: bool, landed: impl Fn(usize, &Knot) -> bool) -> usize {
+    let last = knots.len() - 1;
+    for end in 1..=last {
+        let goal = knots[end].left;
+        knots[end].left = carry(&knots[end - 1], &knots[end]);
+        if landed(end, &knots[end]) || (closed && end == last) {
+            let Knot { forward, left, .. } = knots[end];
+            let gap = libm::atan2(goal.dot(forward.cross(left)), goal.dot(left));
+            let lengths = lengths(&knots[..=end]);
+            let (total, mut station) = (lengths.iter().sum::<f64>(), 0.0);
+            for (knot, length) in knots[1..].iter_mut().zip(lengths) {
+                station += length;
+                knot.roll(gap * station / total);
+            }
+            return end;
         }
     }
-    Ok(false)
+    last
 }
 
 /// The `left` of `start`, moved to `end` without rolling.
