@@ -1,5 +1,8 @@
-//! A sweep made of nearest-point queries, by conservative advancement: move by the free distance
-//! and ask again. Near the surface, aim for the tangent plane, so that a glancing hit is exact too.
+//! A sweep made of nearest-point queries, by conservative advancement.
+//!
+//! A query proves a ball around the centre empty. The sphere cannot have touched anything between
+//! two centres if the waist where their balls meet is as wide as it is, so it may move by up to
+//! √(distance² − radius²), which is far more than the gap when it skims a surface.
 
 use glam::DVec3;
 
@@ -9,56 +12,70 @@ use crate::error::{Error, Result, WORLD_LIMIT};
 /// Metres within which a sphere counts as touching.
 const TOUCH: f64 = 2e-5;
 /// Metres by which a passing sphere may graze a surface unnoticed.
-const GRAZE: f64 = 5e-4;
+const GRAZE: f64 = 2e-4;
 /// Nearest-point queries get dearer with their reach, so open space is crossed in strides.
 const STRIDE: f64 = 32.0;
 /// Enough to slide a ray along a wall for a kilometre, one millimetre from it.
 const MAX_STEPS: u32 = 2_000_000;
 
 /// Moves the sphere of `cast` until `nearest(point, reach)` says that it touches.
-pub(crate) fn advance(
+pub(crate) fn advance(cast: &Cast, nearest: impl FnMut(DVec3, f64) -> Result<Option<Contact>>) -> Result<Option<Contact>> {
+    advance_with(cast, STRIDE, |_| Ok(0.0), nearest)
+}
+
+/// Like [`advance`], but first asks `free` how far the sphere can surely move from a point, and
+/// calls `nearest` only if that is 0, looking `stride` beyond the sphere.
+pub(super) fn advance_with(
     cast: &Cast,
+    stride: f64,
+    mut free: impl FnMut(DVec3) -> Result<f64>,
     mut nearest: impl FnMut(DVec3, f64) -> Result<Option<Contact>>,
 ) -> Result<Option<Contact>> {
-    let mut travelled = 0.0;
-    let mut side = 0.0;
+    let waist = (cast.radius - GRAZE).max(0.0);
+    // The sphere is known to be clear up to `clear`, and to overlap something at `blocked`.
+    let (mut clear, mut blocked) = (0.0, f64::INFINITY);
+    let (mut travelled, mut side) = (0.0, 0.0);
     for _ in 0..MAX_STEPS {
         let center = cast.at(travelled);
         if center.abs().max_element() > WORLD_LIMIT {
             return Ok(None);
         }
-        let look = STRIDE.min(cast.reach - travelled + TOUCH);
-        let step = match nearest(center, look + cast.radius)? {
-            None => look,
-            Some(contact) => {
+        let mut gap = free(center)?;
+        let mut step = gap;
+        if gap == 0.0 {
+            gap = stride.min(cast.reach - travelled + TOUCH);
+            step = gap;
+            if let Some(contact) = nearest(center, gap + cast.radius)? {
                 let distance = contact.distance.abs();
-                let gap = distance - cast.radius;
+                gap = distance - cast.radius;
+                if gap < -TOUCH && travelled - clear > TOUCH {
+                    (blocked, travelled) = (travelled, (clear + travelled) / 2.0);
+                    continue;
+                }
                 // A change of side at no distance is a ray that has just gone through.
                 let crossed = side * contact.distance < 0.0 && distance <= GRAZE;
+                let closing = (DVec3::from(contact.point) - center).dot(cast.direction) / distance;
+                let to_plane = if closing > 0.0 { gap / closing } else { f64::INFINITY };
                 if gap <= TOUCH || crossed {
-                    return Ok(Some(Contact {
-                        distance: travelled,
-                        ..contact
-                    }));
+                    let rest = if gap > 0.0 && to_plane < 50.0 * TOUCH { to_plane } else { 0.0 };
+                    return Ok(Some(Contact { distance: (travelled + rest).min(cast.reach), ..contact }));
                 }
                 side = contact.distance;
-                let closing = (DVec3::from(contact.point) - center).dot(cast.direction) / distance;
-                let to_plane = if closing > 0.0 {
-                    gap / closing
-                } else {
-                    f64::INFINITY
-                };
-                to_plane.clamp(gap, gap + GRAZE)
+                let safe = (distance * distance - waist * waist).sqrt().max(gap + GRAZE);
+                step = to_plane.min(safe).min((blocked - travelled) / 2.0).max(gap);
             }
-        };
-        travelled += step;
-        if travelled > cast.reach {
+        }
+        clear = travelled + gap;
+        if clear > cast.reach || travelled == cast.reach {
             return Ok(None);
         }
+        travelled = (travelled + step).min(cast.reach);
     }
-    let problem = format_args!(
-        "is {} m, too far to skim along a surface; shorten it",
-        cast.reach
-    );
-    Err(Error::invalid("reach", problem))
+    Err(too_far(cast))
+}
+
+/// The error for a cast that ran out of steps.
+#[cold]
+pub(super) fn too_far(cast: &Cast) -> Error {
+    Error::invalid("reach", format_args!("is {} m, too far to skim along a surface; shorten it", cast.reach))
 }

@@ -10,8 +10,8 @@ pub use material::{Material, Texture, Transparency};
 pub use model::{Instance, Model, Props, SharedModel};
 pub use triangles::{Mesh, Morph};
 
-/// A number that no other shared model or texture in this process has.
-fn unique_id() -> u64 {
+/// A number that nothing else in this process has.
+pub(crate) fn unique_id() -> u64 {
     use std::sync::atomic::{AtomicU64, Ordering};
     static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)

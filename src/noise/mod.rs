@@ -1,5 +1,22 @@
 //! Seeded simplex noise with exact gradients.
+//!
+//! [`simplex`] works in any dimension. [`Fractal`] is the vectorised 2D kernel that terrain uses.
 
+mod fractal;
 mod hash;
+mod kernel;
+mod simd;
+mod simplex;
+mod stack;
+mod stack_bounds;
+mod stack_lanes;
+mod stack_point;
 
+pub use fractal::{Fractal, NoiseGrid};
+pub(crate) use fractal::check_grid;
 pub(crate) use hash::{hash, unit};
+pub(crate) use simd::vector_level;
+pub use simd::{SimdLevel, simd_level};
+pub use simplex::{Noise, simplex};
+pub(crate) use stack::{Mask, Octaves, Shape, Stack, Warp};
+pub(crate) use stack_lanes::BATCH;

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::Rect;
+use crate::noise::BATCH;
 
 /// A height and its derivatives along X and Z.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -15,6 +16,16 @@ impl Sample {
     #[inline]
     pub fn normal(&self) -> DVec3 {
         DVec3::new(-self.gradient.x, 1.0, -self.gradient.y).normalize()
+    }
+
+    /// Mixes in `other` by the height of `share`, from 0 to 1.
+    #[inline]
+    pub fn blended(self, other: Self, share: Self) -> Self {
+        let rest = 1.0 - share.height;
+        Self {
+            height: self.height * rest + other.height * share.height,
+            gradient: self.gradient * rest + other.gradient * share.height + share.gradient * (other.height - self.height),
+        }
     }
 
     #[inline]
@@ -31,8 +42,31 @@ pub(crate) struct Bounds {
     pub highest: f64,
     /// The greatest length of the gradient.
     pub slope: f64,
-    /// The greatest second derivative in any direction, per metre; infinite at a crease.
+    /// The greatest second derivative in any direction, per metre. If it is infinite, as at a
+    /// crease, collision judges it from samples.
     pub curvature: f64,
+}
+
+impl Bounds {
+    /// For a function that nothing is known about.
+    pub const UNKNOWN: Self = Self { lowest: f64::NEG_INFINITY, highest: f64::INFINITY, slope: f64::INFINITY, curvature: f64::INFINITY };
+
+    /// For the sum of two functions.
+    pub fn plus(&self, other: &Self) -> Self {
+        Self { lowest: self.lowest + other.lowest, highest: self.highest + other.highest, slope: self.slope + other.slope, curvature: self.curvature + other.curvature }
+    }
+
+    /// For a function that is one or the other.
+    pub fn union(&self, other: &Self) -> Self {
+        Self { lowest: self.lowest.min(other.lowest), highest: self.highest.max(other.highest), slope: self.slope.max(other.slope), curvature: self.curvature.max(other.curvature) }
+    }
+
+    /// For [`Sample::blended`], with a share of at most this slope and curvature.
+    pub fn blended(&self, other: &Self, slope: f64, curvature: f64) -> Self {
+        let either = self.union(other);
+        let apart = (self.highest - other.lowest).max(other.highest - self.lowest);
+        Self { slope: either.slope + slope * apart, curvature: either.curvature + 2.0 * slope * (self.slope + other.slope) + curvature * apart, ..either }
+    }
 }
 
 /// A surface `y = f(x, z)`.
@@ -42,6 +76,16 @@ pub(crate) trait HeightField: Send + Sync {
 
     /// Bounds that hold everywhere in `area`.
     fn bounds(&self, area: &Rect) -> Bounds;
+
+    /// Whether `heights` costs far less than as many samples.
+    fn is_quick_in_batches(&self) -> bool {
+        false
+    }
+
+    /// The heights alone at several points.
+    fn heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f64; BATCH] {
+        std::array::from_fn(|lane| self.sample(xs[lane], zs[lane]).height)
+    }
 }
 
 /// A reshaping of the ground under a structure: a track's cuttings, the terminal's apron.

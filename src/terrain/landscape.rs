@@ -1,0 +1,204 @@
+//! The ground as it stands: natural, then edited, then reshaped by earthworks. Answers collision.
+
+use std::sync::{Arc, OnceLock};
+
+use glam::DVec3;
+
+use super::edit_index::EditIndex;
+use super::ladder::Ladder;
+use super::natural::Natural;
+use super::scatter_field::ScatterField;
+use super::{Edit, EditId, Terrain};
+use crate::collide::{Cast, Contact, cast_area, cast_on_height, checked_sample, nearest_on_height};
+use crate::error::{Result, check_range};
+use crate::noise::{BATCH, hash};
+use crate::surface::{Bounds, Earthwork, HeightField, Rect, Sample};
+
+/// Per metre. A bound above this is so loose that judging the curvature from samples is quicker.
+const LOOSE_CURVATURE: f64 = 4.0;
+/// Metres of a cast that share one set of bounds, where those differ from place to place.
+const CAST_STRETCH: f64 = 32.0;
+
+/// The terrain at one place on the map.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Ground {
+    /// Its Y, in metres.
+    pub height: f64,
+    /// Its unit normal.
+    pub normal: [f64; 3],
+}
+
+/// What edits and structures do not change, and copies of a world therefore share.
+pub(super) struct Seeded {
+    pub natural: Arc<Natural>,
+    pub scatter: Vec<ScatterField>,
+    pub water: Option<f64>,
+    pub revision: u64,
+    /// Measured on first use: a world that is only queried never needs it.
+    ladder: OnceLock<Ladder>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Landscape {
+    pub(super) seeded: Arc<Seeded>,
+    pub(super) edits: EditIndex,
+    pub earthworks: Arc<[Arc<dyn Earthwork>]>,
+}
+
+/// The ground within some area, with what cannot matter there left out.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub natural: &'a Natural,
+    pub edits: Option<&'a EditIndex>,
+    pub earthworks: &'a [Arc<dyn Earthwork>],
+    /// Whether it is the base plus the noise, and nothing else.
+    pub is_noise: bool,
+}
+
+impl Landscape {
+    pub fn new(terrain: &Terrain, seed: u64) -> Result<Self> {
+        let natural = Arc::new(Natural::new(terrain, seed)?);
+        let water = terrain.water.map(|level| check_range("water", level, -1e6..=1e6)).transpose()?;
+        check_range("scatter", terrain.scatter.len(), 0..=32)?;
+        let scatter = (1..).zip(&terrain.scatter).map(|(number, scatter)| {
+            ScatterField::new(scatter, hash(seed, [number, 0, 0]), water).map_err(|error| error.context(format_args!("scatter {number}")))
+        });
+        let scatter: Vec<_> = scatter.collect::<Result<_>>()?;
+        let revision = terrain.scatter.iter().fold(super::fingerprint(natural.revision, water), |state, scatter| scatter.fingerprint(state));
+        let seeded = Seeded { natural, scatter, water, revision, ladder: OnceLock::new() };
+        Ok(Self { seeded: Arc::new(seeded), edits: EditIndex::default(), earthworks: Arc::new([]) })
+    }
+
+    /// The ground before edits and earthworks, and a number that differs for any other.
+    pub fn natural(&self) -> (Arc<dyn HeightField>, u64) {
+        (self.seeded.natural.clone(), super::fingerprint(self.seeded.natural.revision, self.seeded.water))
+    }
+
+    pub fn water(&self) -> Option<f64> {
+        self.seeded.water
+    }
+
+    pub fn add_edit(&mut self, edit: Edit) -> Result<EditId> {
+        self.edits.add(edit)
+    }
+
+    pub fn remove_edit(&mut self, id: EditId) -> bool {
+        self.edits.remove(id)
+    }
+
+    pub fn edits(&self) -> Vec<(EditId, Edit)> {
+        self.edits.all()
+    }
+
+    pub(super) fn ladder(&self) -> &Ladder {
+        self.seeded.ladder.get_or_init(|| Ladder::measure(&self.seeded.natural))
+    }
+
+    #[inline]
+    pub(super) fn view(&self, area: &Rect) -> View<'_> {
+        let natural = &*self.seeded.natural;
+        let edits = self.edits.touches(area).then_some(&self.edits);
+        let earthworks = if self.earthworks.iter().any(|earthwork| earthwork.touches(area)) { &self.earthworks[..] } else { &[] };
+        View { natural, edits, earthworks, is_noise: edits.is_none() && earthworks.is_empty() && natural.is_noise_in(area) }
+    }
+
+    #[inline]
+    pub fn ground(&self, x: f64, z: f64) -> Result<Ground> {
+        let sample = checked_sample(&self.view(&Rect::around([x, z], 0.0)), x, z)?;
+        Ok(Ground { height: sample.height, normal: sample.normal().into() })
+    }
+
+    /// The nearest point of the ground, or of solid scatter.
+    #[inline]
+    pub fn nearest(&self, point: DVec3, reach: f64) -> Result<Option<Contact>> {
+        let mut best = nearest_on_height(&self.view(&Rect::around([point.x, point.z], reach)), point, reach)?;
+        for field in &self.seeded.scatter {
+            best = field.nearest(self, point, best.map_or(reach, |best| best.distance.abs()))?.or(best);
+        }
+        Ok(best)
+    }
+
+    /// The first touch on the ground, or on solid scatter.
+    #[inline]
+    pub fn cast(&self, cast: &Cast) -> Result<Option<Contact>> {
+        let view = self.view(&cast_area(cast));
+        let mut best = if view.is_noise { cast_on_height(&view, cast)? } else { self.cast_in_stretches(cast)? };
+        for field in &self.seeded.scatter {
+            best = field.cast(self, &Cast { reach: best.map_or(cast.reach, |best| best.distance), ..*cast })?.or(best);
+        }
+        Ok(best)
+    }
+
+    /// Keeps one rough edit from slowing a cast along its whole length.
+    fn cast_in_stretches(&self, cast: &Cast) -> Result<Option<Contact>> {
+        // Each stretch starts a little before the last one's end, so that no hit falls between them.
+        const OVERLAP: f64 = 0.01;
+        let mut start: f64 = 0.0;
+        loop {
+            let end = (start + CAST_STRETCH.max(start / 8.0)).min(cast.reach);
+            let stretch = Cast { origin: cast.at(start), reach: end - start, ..*cast };
+            if let Some(contact) = cast_on_height(&self.view(&cast_area(&stretch)), &stretch)? {
+                return Ok(Some(Contact { distance: start + contact.distance, ..contact }));
+            }
+            if end == cast.reach {
+                return Ok(None);
+            }
+            start = end - OVERLAP;
+        }
+    }
+}
+
+impl View<'_> {
+    /// The ground before earthworks, given the noise there.
+    #[inline]
+    pub fn edited(&self, x: f64, z: f64, noise: Sample) -> Sample {
+        let natural = self.natural.complete(x, z, noise);
+        self.edits.map_or(natural, |edits| edits.apply(x, z, natural))
+    }
+
+    #[inline(never)]
+    fn reshaped(&self, x: f64, z: f64, noise: Sample) -> Sample {
+        self.earthworks.iter().fold(self.edited(x, z, noise), |ground, earthwork| earthwork.reshape(x, z, ground))
+    }
+}
+
+impl HeightField for View<'_> {
+    #[inline]
+    fn sample(&self, x: f64, z: f64) -> Sample {
+        let noise = self.natural.from_noise(self.natural.noise.sample(x, z));
+        if self.is_noise { noise } else { self.reshaped(x, z, noise) }
+    }
+
+    #[inline]
+    fn bounds(&self, area: &Rect) -> Bounds {
+        let mut bounds = self.natural.bounds(area);
+        if self.is_noise {
+            return bounds;
+        }
+        if let Some(edits) = self.edits {
+            bounds = edits.bounds(area, bounds);
+        }
+        for earthwork in self.earthworks.iter().filter(|earthwork| earthwork.touches(area)) {
+            bounds = earthwork.bounds(area, bounds);
+        }
+        // Arithmetic on unknown bounds can also give NaN, which this treats as unknown.
+        let known = |bound: f64, limit: f64| if bound <= limit { bound } else { f64::INFINITY };
+        Bounds {
+            lowest: -known(-bounds.lowest, f64::MAX),
+            highest: known(bounds.highest, f64::MAX),
+            slope: known(bounds.slope, f64::MAX),
+            curvature: known(bounds.curvature, LOOSE_CURVATURE),
+        }
+    }
+
+    #[inline]
+    fn is_quick_in_batches(&self) -> bool {
+        self.is_noise
+    }
+
+    #[inline]
+    fn heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f64; BATCH] {
+        if self.is_noise { self.natural.noise_heights(xs, zs) } else { std::array::from_fn(|lane| self.sample(xs[lane], zs[lane]).height) }
+    }
+}
