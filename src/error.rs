@@ -47,11 +47,7 @@ impl Error {
     /// [`Collider`](crate::Collider) to return.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details {
-            kind,
-            message: message.into(),
-            setting: None,
-        }))
+        Self(Box::new(Details { kind, message: message.into(), setting: None }))
     }
 
     /// The broad cause.
@@ -83,10 +79,7 @@ impl Error {
     fn from_panic(who: &str, payload: &(dyn Any + Send)) -> Self {
         let text = payload.downcast_ref::<&str>().copied();
         let text = text.or(payload.downcast_ref::<String>().map(String::as_str));
-        Self::new(
-            ErrorKind::Source,
-            format!("{who} panicked: {}", text.unwrap_or("no message")),
-        )
+        Self::new(ErrorKind::Source, format!("{who} panicked: {}", text.unwrap_or("no message")))
     }
 }
 
@@ -108,19 +101,13 @@ pub(crate) fn check_range<T: PartialOrd + Debug>(
         return Ok(value);
     }
     let (low, high) = range.into_inner();
-    Err(Error::invalid(
-        setting,
-        format_args!("is {value:?}; it must be from {low:?} to {high:?}"),
-    ))
+    Err(Error::invalid(setting, format_args!("is {value:?}; it must be from {low:?} to {high:?}")))
 }
 
 /// Passes `point` through if it is within [`WORLD_LIMIT`].
 #[inline]
 pub(crate) fn check_point<const N: usize>(setting: &str, point: [f64; N]) -> Result<[f64; N]> {
-    if point
-        .iter()
-        .all(|coordinate| coordinate.abs() <= WORLD_LIMIT)
-    {
+    if point.iter().all(|coordinate| coordinate.abs() <= WORLD_LIMIT) {
         return Ok(point);
     }
     Err(Error::invalid(

@@ -19,7 +19,10 @@ const STRIDE: f64 = 32.0;
 const MAX_STEPS: u32 = 2_000_000;
 
 /// Moves the sphere of `cast` until `nearest(point, reach)` says that it touches.
-pub(crate) fn advance(cast: &Cast, nearest: impl FnMut(DVec3, f64) -> Result<Option<Contact>>) -> Result<Option<Contact>> {
+pub(crate) fn advance(
+    cast: &Cast,
+    nearest: impl FnMut(DVec3, f64) -> Result<Option<Contact>>,
+) -> Result<Option<Contact>> {
     advance_with(cast, STRIDE, |_| Ok(0.0), nearest)
 }
 
@@ -58,7 +61,10 @@ pub(super) fn advance_with(
                 let to_plane = if closing > 0.0 { gap / closing } else { f64::INFINITY };
                 if gap <= TOUCH || crossed {
                     let rest = if gap > 0.0 && to_plane < 50.0 * TOUCH { to_plane } else { 0.0 };
-                    return Ok(Some(Contact { distance: (travelled + rest).min(cast.reach), ..contact }));
+                    return Ok(Some(Contact {
+                        distance: (travelled + rest).min(cast.reach),
+                        ..contact
+                    }));
                 }
                 side = contact.distance;
                 let safe = (distance * distance - waist * waist).sqrt().max(gap + GRAZE);
@@ -77,5 +83,8 @@ pub(super) fn advance_with(
 /// The error for a cast that ran out of steps.
 #[cold]
 pub(super) fn too_far(cast: &Cast) -> Error {
-    Error::invalid("reach", format_args!("is {} m, too far to skim along a surface; shorten it", cast.reach))
+    Error::invalid(
+        "reach",
+        format_args!("is {} m, too far to skim along a surface; shorten it", cast.reach),
+    )
 }

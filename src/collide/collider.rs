@@ -33,10 +33,9 @@ pub trait Collider {
         radius: f64,
         reach: f64,
     ) -> Result<Option<Contact>> {
-        advance(
-            &Cast::new(origin, direction, radius, reach)?,
-            |point, reach| self.nearest(point.into(), reach),
-        )
+        advance(&Cast::new(origin, direction, radius, reach)?, |point, reach| {
+            self.nearest(point.into(), reach)
+        })
     }
 }
 
@@ -63,9 +62,8 @@ impl Cast {
     pub fn new(origin: [f64; 3], direction: [f64; 3], radius: f64, reach: f64) -> Result<Self> {
         let given = DVec3::from(direction);
         // Scaling first keeps the squares of tiny and huge directions in range.
-        let unit = given
-            .try_normalize()
-            .or_else(|| (given / given.abs().max_element()).try_normalize());
+        let unit =
+            given.try_normalize().or_else(|| (given / given.abs().max_element()).try_normalize());
         Ok(Self {
             origin: check_point("origin", origin)?.into(),
             direction: unit.ok_or_else(|| {

@@ -26,13 +26,7 @@ impl Contact {
         distance: f64,
         part: Part,
     ) -> Self {
-        Self {
-            point: point.into(),
-            normal: normal.into(),
-            distance,
-            part,
-            track: None,
-        }
+        Self { point: point.into(), normal: normal.into(), distance, part, track: None }
     }
 }
 

@@ -66,7 +66,8 @@ pub(crate) fn cast_on_height(field: &impl HeightField, cast: &Cast) -> Result<Op
 fn within_heights(cast: &Cast, bounds: &Bounds) -> Option<[f64; 2]> {
     // The margin starts the cast clearly on one side of flat ground.
     let margin = cast.radius + 0.01;
-    let [low, high] = [bounds.lowest - margin, bounds.highest + margin].map(|height| height - cast.origin.y);
+    let [low, high] =
+        [bounds.lowest - margin, bounds.highest + margin].map(|height| height - cast.origin.y);
     if cast.direction.y == 0.0 {
         return (low <= 0.0 && high >= 0.0).then_some([0.0, cast.reach]);
     }
@@ -94,7 +95,9 @@ impl<F: HeightField> Ray<'_, F> {
     #[inline]
     fn hit(&self, near: &Station, distance: f64) -> Option<Contact> {
         let distance = distance.max(0.0);
-        (distance <= self.cast.reach).then(|| Contact::new(self.cast.at(distance), near.ground.normal(), distance, Part::Terrain))
+        (distance <= self.cast.reach).then(|| {
+            Contact::new(self.cast.at(distance), near.ground.normal(), distance, Part::Terrain)
+        })
     }
 
     #[inline]
@@ -110,17 +113,27 @@ impl<F: HeightField> Ray<'_, F> {
             return self.feel(here);
         }
         let curvature = bounds.curvature * self.on_map.length_squared();
-        let fastest = (bounds.slope * self.on_map.length() - self.side * self.cast.direction.y).max(0.0);
+        let fastest =
+            (bounds.slope * self.on_map.length() - self.side * self.cast.direction.y).max(0.0);
         for _ in 0..MAX_STEPS {
             let to_plane = here.gap / here.closing;
-            if here.closing > 0.0 && to_plane < 0.02 && curvature * to_plane * to_plane < CONVERGED * here.closing {
+            if here.closing > 0.0
+                && to_plane < 0.02
+                && curvature * to_plane * to_plane < CONVERGED * here.closing
+            {
                 return Ok(self.hit(&here, here.distance + to_plane));
             }
-            let safe = parabola_root(here.gap + GRAZE, here.closing, curvature).max((here.gap + GRAZE) / fastest);
+            let safe = parabola_root(here.gap + GRAZE, here.closing, curvature)
+                .max((here.gap + GRAZE) / fastest);
             let mut distance = here.distance + safe;
             // Where the tangent is several safe steps away, a batch is cheaper than taking them.
-            if self.field.is_quick_in_batches() && !(here.closing > 0.0 && to_plane < 2.0 * safe) && distance < self.cast.reach {
-                let mut spacing = (here.gap / curvature).sqrt().min((self.cast.reach - distance) / (BATCH - 1) as f64);
+            if self.field.is_quick_in_batches()
+                && !(here.closing > 0.0 && to_plane < 2.0 * safe)
+                && distance < self.cast.reach
+            {
+                let mut spacing = (here.gap / curvature)
+                    .sqrt()
+                    .min((self.cast.reach - distance) / (BATCH - 1) as f64);
                 if here.closing > 0.0 {
                     spacing = spacing.min(1.5 * to_plane / BATCH as f64);
                 }
@@ -142,12 +155,15 @@ impl<F: HeightField> Ray<'_, F> {
     #[inline]
     fn clear_ahead(&self, start: f64, spacing: f64, curvature: f64) -> f64 {
         let (first, step) = (self.cast.at(start), self.cast.direction * spacing);
-        let along = |first: f64, step: f64| std::array::from_fn::<_, BATCH, _>(|lane| first + step * lane as f64);
+        let along = |first: f64, step: f64| {
+            std::array::from_fn::<_, BATCH, _>(|lane| first + step * lane as f64)
+        };
         let heights = self.field.heights(&along(first.x, step.x), &along(first.z, step.z));
         // A dip to the ground between two samples needs one of them within this of it.
         let sag = curvature * spacing * spacing / 8.0;
         let levels = along(first.y, step.y);
-        let clear = (0..BATCH).take_while(|&lane| self.side * (levels[lane] - heights[lane]) > sag).count();
+        let clear =
+            (0..BATCH).take_while(|&lane| self.side * (levels[lane] - heights[lane]) > sag).count();
         start + spacing * clear.saturating_sub(1) as f64
     }
 
@@ -159,7 +175,9 @@ impl<F: HeightField> Ray<'_, F> {
             // The cap is the narrowest ridge that is sure to be noticed.
             step = step.min(0.25 + here.distance / 100.0).min(self.cast.reach - here.distance);
             let next = self.station(here.distance + step)?;
-            let surprise = (next.gap - here.gap + here.closing * step).abs().max((next.gap - here.gap + next.closing * step).abs());
+            let surprise = (next.gap - here.gap + here.closing * step)
+                .abs()
+                .max((next.gap - here.gap + next.closing * step).abs());
             let is_resolved = step <= CONVERGED || surprise <= GRAZE;
             if next.gap <= 0.0 && (is_resolved || surprise < 0.1 * (here.gap - next.gap)) {
                 return self.close_in(here, next);
@@ -188,7 +206,11 @@ impl<F: HeightField> Ray<'_, F> {
             if through.distance - clear.distance < CONVERGED {
                 break;
             }
-            last = self.station(if is_inside && round < 8 { newton } else { (clear.distance + through.distance) / 2.0 })?;
+            last = self.station(if is_inside && round < 8 {
+                newton
+            } else {
+                (clear.distance + through.distance) / 2.0
+            })?;
             *(if last.gap > 0.0 { &mut clear } else { &mut through }) = last;
         }
         Ok(self.hit(&through, through.distance))
@@ -204,10 +226,18 @@ fn sweep(field: &impl HeightField, cast: &Cast, bounds: &Bounds) -> Result<Optio
             return Ok(0.0);
         }
         let ground = checked_sample(field, center.x, center.z)?;
-        let (side, height) = ((center.y - ground.height).signum(), (center.y - ground.height).abs());
-        let margin = height - radius * (1.0 + ground.gradient.length_squared()).sqrt() - bounds.curvature * radius * radius / 2.0;
-        let closing = side * (ground.gradient.dot(on_map) - cast.direction.y) + bounds.curvature * radius * pace;
-        let by_curvature = if margin > 0.0 { parabola_root(margin, closing, bounds.curvature * pace * pace) } else { 0.0 };
+        let (side, height) =
+            ((center.y - ground.height).signum(), (center.y - ground.height).abs());
+        let margin = height
+            - radius * (1.0 + ground.gradient.length_squared()).sqrt()
+            - bounds.curvature * radius * radius / 2.0;
+        let closing = side * (ground.gradient.dot(on_map) - cast.direction.y)
+            + bounds.curvature * radius * pace;
+        let by_curvature = if margin > 0.0 {
+            parabola_root(margin, closing, bounds.curvature * pace * pace)
+        } else {
+            0.0
+        };
         let by_slope = height / (1.0 + bounds.slope * bounds.slope).sqrt() - radius;
         let step = by_curvature.max(by_slope);
         Ok(if step > 0.1 * radius + 0.01 { step } else { 0.0 })

@@ -46,7 +46,8 @@ impl Probe {
     /// The foot of the query point on the tangent plane.
     #[inline]
     fn foot(&self) -> DVec3 {
-        DVec3::new(-self.gradient.x, 1.0, -self.gradient.y) * (self.plane_height() / (1.0 + self.gradient.length_squared()))
+        DVec3::new(-self.gradient.x, 1.0, -self.gradient.y)
+            * (self.plane_height() / (1.0 + self.gradient.length_squared()))
     }
 }
 
@@ -70,32 +71,48 @@ struct Search<'a, F> {
 
 /// Samples `field`, and refuses what a user's function must not return.
 #[inline]
-pub(crate) fn checked_sample(field: &(impl HeightField + ?Sized), x: f64, z: f64) -> Result<Sample> {
+pub(crate) fn checked_sample(
+    field: &(impl HeightField + ?Sized),
+    x: f64,
+    z: f64,
+) -> Result<Sample> {
     let sample = field.sample(x, z);
     if sample.is_finite() { Ok(sample) } else { Err(not_finite(x, z)) }
 }
 
 #[cold]
 pub(crate) fn not_finite(x: f64, z: f64) -> Error {
-    Error::new(ErrorKind::Source, format!("the terrain function is NaN or infinite at x = {x}, z = {z}"))
+    Error::new(
+        ErrorKind::Source,
+        format!("the terrain function is NaN or infinite at x = {x}, z = {z}"),
+    )
 }
 
 #[inline]
 fn probe(field: &impl HeightField, point: DVec3, on_map: DVec2) -> Result<Probe> {
     let sample = checked_sample(field, point.x + on_map.x, point.z + on_map.y)?;
-    Ok(Probe { offset: DVec3::new(on_map.x, sample.height - point.y, on_map.y), gradient: sample.gradient })
+    Ok(Probe {
+        offset: DVec3::new(on_map.x, sample.height - point.y, on_map.y),
+        gradient: sample.gradient,
+    })
 }
 
 /// The point of `field` nearest to `point`, if it is within `reach`.
 #[inline]
-pub(crate) fn nearest_on_height(field: &impl HeightField, point: DVec3, reach: f64) -> Result<Option<Contact>> {
+pub(crate) fn nearest_on_height(
+    field: &impl HeightField,
+    point: DVec3,
+    reach: f64,
+) -> Result<Option<Contact>> {
     let below = probe(field, point, DVec2::ZERO)?;
     let radius = below.offset.y.abs().min(reach);
     let bounds = field.bounds(&Rect::around([point.x, point.z], radius));
     if below.offset.y.abs() > reach {
         let tilt = (1.0 + below.gradient.length_squared()).sqrt();
         let by_curvature = reach * tilt + bounds.curvature * reach * reach / 2.0;
-        if below.offset.y.abs() > by_curvature.min(reach * (1.0 + bounds.slope * bounds.slope).sqrt()) {
+        if below.offset.y.abs()
+            > by_curvature.min(reach * (1.0 + bounds.slope * bounds.slope).sqrt())
+        {
             return Ok(None);
         }
     }
@@ -119,7 +136,12 @@ pub(crate) fn nearest_on_height(field: &impl HeightField, point: DVec3, reach: f
 
 /// Walks downhill in squared distance from `here`.
 #[inline]
-fn descend(field: &impl HeightField, point: DVec3, mut here: Probe, curvature: f64) -> Result<Minimum> {
+fn descend(
+    field: &impl HeightField,
+    point: DVec3,
+    mut here: Probe,
+    curvature: f64,
+) -> Result<Minimum> {
     let mut stretch = 1.0;
     let mut last_length = 0.0;
     for _ in 0..MAX_STEPS {
@@ -131,7 +153,11 @@ fn descend(field: &impl HeightField, point: DVec3, mut here: Probe, curvature: f
         let ratio = (length / last_length).clamp(0.1, 1.0);
         let on_surface = curvature * length * length <= RIVAL || length <= CONVERGED;
         if length * ratio * stretch <= CONVERGED && on_surface {
-            return Ok(Minimum { probe: Probe { offset: foot, ..here }, distance: foot.length(), smooth: true });
+            return Ok(Minimum {
+                probe: Probe { offset: foot, ..here },
+                distance: foot.length(),
+                smooth: true,
+            });
         }
         let (squared, way) = (here.offset.length_squared(), DVec2::new(step.x, step.z));
         let slack = RIVAL * (squared.sqrt() + RIVAL);
@@ -148,7 +174,11 @@ fn descend(field: &impl HeightField, point: DVec3, mut here: Probe, curvature: f
         };
         // Gauss-Newton ignores the curvature; the secant along the last step puts it back.
         let remaining = (next.foot() - next.offset).dot(step) / (length * length);
-        stretch = if remaining.abs() < 0.2 && scale == 1.0 { 1.0 } else { (scale / (1.0 - remaining).max(0.1)).clamp(0.02, 10.0) };
+        stretch = if remaining.abs() < 0.2 && scale == 1.0 {
+            1.0
+        } else {
+            (scale / (1.0 - remaining).max(0.1)).clamp(0.02, 10.0)
+        };
         (here, last_length) = (next, length);
     }
     Ok(Minimum { probe: here, distance: here.offset.length(), smooth: false })
@@ -164,7 +194,8 @@ impl<F: HeightField> Search<'_, F> {
             curvature = 0.0;
             for spoke in 0..16 {
                 let way = DVec2::from_angle(f64::from(spoke) * std::f64::consts::TAU / 16.0);
-                curvature = observed_curvature(&below, &self.probe(way * radius * 1.05)?).max(curvature);
+                curvature =
+                    observed_curvature(&below, &self.probe(way * radius * 1.05)?).max(curvature);
             }
         }
         self.split(&below, radius, curvature, 0)?;
@@ -182,7 +213,10 @@ impl<F: HeightField> Search<'_, F> {
     fn probe(&mut self, on_map: DVec2) -> Result<Probe> {
         self.samples += 1;
         if self.samples > MAX_SAMPLES {
-            let problem = format_args!("is {} m, and the point is too far from ground this rough; shorten it", self.reach);
+            let problem = format_args!(
+                "is {} m, and the point is too far from ground this rough; shorten it",
+                self.reach
+            );
             return Err(Error::invalid("reach", problem));
         }
         probe(self.field, self.point, on_map)
@@ -198,7 +232,9 @@ impl<F: HeightField> Search<'_, F> {
             // What a larger square saw may lie elsewhere, so it counts for less at each level.
             curvature /= 2.0;
         }
-        for ((floor, quarter), corner) in quarters.iter_mut().zip([[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]]) {
+        for ((floor, quarter), corner) in
+            quarters.iter_mut().zip([[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]])
+        {
             let center = middle.on_map() + DVec2::from(corner) * half;
             if (center.abs() - half).max(DVec2::ZERO).length() >= self.limit() {
                 continue;
@@ -215,7 +251,11 @@ impl<F: HeightField> Search<'_, F> {
             curvature = curvature.max(inherited);
         }
         for (floor, quarter) in quarters.iter_mut().filter(|(floor, _)| floor.is_finite()) {
-            *floor = if estimating && depth == 0 { 0.0 } else { self.least_distance(quarter, half, curvature) };
+            *floor = if estimating && depth == 0 {
+                0.0
+            } else {
+                self.least_distance(quarter, half, curvature)
+            };
         }
         quarters.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         for (floor, quarter) in quarters {
@@ -250,20 +290,23 @@ impl<F: HeightField> Search<'_, F> {
         let across = (middle.on_map().abs() - half).max(DVec2::ZERO);
         // How far the surface can leave the tangent plane, over the half diagonal.
         let bulge = curvature * half * half;
-        let spread = (middle.gradient.abs().element_sum() * half + bulge).min(self.bounds.slope * half * std::f64::consts::SQRT_2);
+        let spread = (middle.gradient.abs().element_sum() * half + bulge)
+            .min(self.bounds.slope * half * std::f64::consts::SQRT_2);
         let lowest = (middle.offset.y - spread).max(self.bounds.lowest - self.point.y);
         let highest = (middle.offset.y + spread).min(self.bounds.highest - self.point.y);
         let to_box = across.extend(lowest.max(-highest).max(0.0)).length();
         // The squared distance to the tangent plane is convex, so it lies above its own tangent
         // at the nearest place in the square, or any other.
         let foot = middle.foot();
-        let place = DVec2::new(foot.x, foot.z).clamp(middle.on_map() - half, middle.on_map() + half);
+        let place =
+            DVec2::new(foot.x, foot.z).clamp(middle.on_map() - half, middle.on_map() + half);
         let mut to_plane: f64 = 0.0;
         for place in [place, middle.on_map()] {
             let rise = middle.plane_height() + middle.gradient.dot(place);
             let Some(way) = place.extend(rise).try_normalize() else { continue };
             let pull = way.truncate() + middle.gradient * way.z;
-            let support = way.dot(middle.on_map().extend(middle.offset.y)) - pull.abs().element_sum() * half;
+            let support =
+                way.dot(middle.on_map().extend(middle.offset.y)) - pull.abs().element_sum() * half;
             to_plane = to_plane.max(support - bulge * way.z.abs());
         }
         to_box.max(to_plane)
@@ -275,7 +318,9 @@ impl<F: HeightField> Search<'_, F> {
         let width = 4.0 * (2.0 * RIVAL * self.best.distance).sqrt() + 0.01;
         let start = self.best.probe.on_map();
         let (field, point) = (self.field, self.point);
-        let found = golden(start.x, width, 18, |x| golden(start.y, 4.0 * width, 32, |z| probe(field, point, DVec2::new(x, z))))?;
+        let found = golden(start.x, width, 18, |x| {
+            golden(start.y, 4.0 * width, 32, |z| probe(field, point, DVec2::new(x, z)))
+        })?;
         if found.offset.length() < self.best.distance {
             self.best = Minimum { probe: found, distance: found.offset.length(), smooth: false };
         }
@@ -287,11 +332,18 @@ impl<F: HeightField> Search<'_, F> {
 fn observed_curvature(from: &Probe, to: &Probe) -> f64 {
     let way = to.on_map() - from.on_map();
     let surprise = (to.offset.y - from.offset.y - from.gradient.dot(way)).abs();
-    CAUTION * (2.0 * surprise / way.length_squared()).max((to.gradient - from.gradient).length() / way.length())
+    CAUTION
+        * (2.0 * surprise / way.length_squared())
+            .max((to.gradient - from.gradient).length() / way.length())
 }
 
 /// The nearest probe that `at` gives within `width` of `center`.
-fn golden(center: f64, width: f64, steps: u32, mut at: impl FnMut(f64) -> Result<Probe>) -> Result<Probe> {
+fn golden(
+    center: f64,
+    width: f64,
+    steps: u32,
+    mut at: impl FnMut(f64) -> Result<Probe>,
+) -> Result<Probe> {
     const SHORT: f64 = 0.381_966_011_250_105;
     // `inner` is the best place so far, and `far` the end that is farther from it.
     let (mut near, mut far) = (center - width, center + width);

@@ -133,12 +133,8 @@ impl Search<'_> {
         }
         let normal = self.collider.surface.normal(foot.place, foot.point)?;
         // Many cells meet at a tip. The one that faces the target most squarely knows its side.
-        let facing = |foot: Foot, normal| {
-            (self.target - foot.point)
-                .normalize_or_zero()
-                .dot(normal)
-                .abs()
-        };
+        let facing =
+            |foot: Foot, normal| (self.target - foot.point).normalize_or_zero().dot(normal).abs();
         if self.best.is_none_or(|(best, best_normal)| {
             foot.distance < best.distance - self.tie
                 || facing(foot, normal) > facing(best, best_normal)
@@ -151,30 +147,15 @@ impl Search<'_> {
 
     fn foot(&self, place: DVec2) -> Result<Foot> {
         let point = self.collider.surface.point(place)?;
-        Ok(Foot {
-            place,
-            point,
-            distance: point.distance(self.target),
-        })
+        Ok(Foot { place, point, distance: point.distance(self.target) })
     }
 
     /// The nearest point of one cell.
     fn descend(&self, corner: DVec2) -> Result<Foot> {
-        let mut foot = Foot {
-            place: corner,
-            point: DVec3::ZERO,
-            distance: f64::INFINITY,
-        };
-        for start in STARTS
-            .iter()
-            .flat_map(|&u| STARTS.map(|v| DVec2::new(u, v)))
-        {
+        let mut foot = Foot { place: corner, point: DVec3::ZERO, distance: f64::INFINITY };
+        for start in STARTS.iter().flat_map(|&u| STARTS.map(|v| DVec2::new(u, v))) {
             let other = self.foot(corner + start)?;
-            foot = if other.distance < foot.distance {
-                other
-            } else {
-                foot
-            };
+            foot = if other.distance < foot.distance { other } else { foot };
         }
         for _ in 0..MAX_ITERATIONS {
             let from = foot.point;
@@ -200,10 +181,8 @@ impl Search<'_> {
         let d = self.collider.surface.derivatives(foot.place, foot.point)?;
         let offset = foot.point - self.target;
         let gradient = DVec2::new(d.du.dot(offset), d.dv.dot(offset));
-        let diagonal = DVec2::new(
-            d.du.dot(d.du) + d.duu.dot(offset),
-            d.dv.dot(d.dv) + d.dvv.dot(offset),
-        );
+        let diagonal =
+            DVec2::new(d.du.dot(d.du) + d.duu.dot(offset), d.dv.dot(d.dv) + d.dvv.dot(offset));
         let mixed = d.du.dot(d.dv) + d.duv.dot(offset);
         let [u, v] = [0, 1].map(|axis| {
             let border = corner[axis] + if gradient[axis] > 0.0 { 0.0 } else { 1.0 };
@@ -215,9 +194,8 @@ impl Search<'_> {
         let hessian = DMat2::from_cols_array(&[diagonal.x, mixed, mixed, diagonal.y]);
         let both = u.zip(v).map(|(u, v)| {
             let is_bowl = diagonal.x > 0.0 && hessian.determinant() > 0.0;
-            let newton = is_bowl
-                .then(|| hessian.inverse() * -gradient)
-                .filter(|step| step.is_finite());
+            let newton =
+                is_bowl.then(|| hessian.inverse() * -gradient).filter(|step| step.is_finite());
             let step = newton.unwrap_or((u + v) / (u + v).abs().max_element());
             step / step.abs().max_element().max(1.0)
         });

@@ -64,11 +64,7 @@ impl Tree {
         };
         let strays: Vec<_> = (0..grid.points.len()).map(stray).collect();
         let end = grid.counts.map(|count| count / 2);
-        let root = Patch {
-            node: 0,
-            start: [0; 2],
-            end,
-        };
+        let root = Patch { node: 0, start: [0; 2], end };
         let mut bounds = Vec::with_capacity(2 * end[0] * end[1]);
         let mut stack = vec![root];
         while let Some(patch) = stack.pop() {
@@ -95,11 +91,7 @@ impl Bound {
         // Any frame gives a true bound; one that lies along the patch gives a thin one.
         let x = along.normalize_or(DVec3::X);
         let z = x.cross(across.normalize_or_zero());
-        let z = if z.length() > 1e-3 {
-            z.normalize()
-        } else {
-            x.any_orthonormal_vector()
-        };
+        let z = if z.length() > 1e-3 { z.normalize() } else { x.any_orthonormal_vector() };
         let to_world = DMat3::from_cols(x, z.cross(x), z);
         let to_local = to_world.transpose();
         let (mut low, mut high, mut margin) = (DVec3::ZERO, DVec3::ZERO, 0.0f64);

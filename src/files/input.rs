@@ -29,9 +29,7 @@ pub(super) fn in_file<T>(path: &Path, run: impl FnOnce() -> Result<T>) -> Result
 /// Refuses a count that is over a reader's limit.
 pub(super) fn check_limit(count: usize, limit: usize, things: &str) -> Result<()> {
     if count > limit {
-        return Err(fault(format_args!(
-            "has more than {limit} {things}, which is the limit"
-        )));
+        return Err(fault(format_args!("has more than {limit} {things}, which is the limit")));
     }
     Ok(())
 }

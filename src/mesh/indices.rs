@@ -34,26 +34,17 @@ impl Indices {
 
     /// The bytes of [`as_u16`](Self::as_u16) or [`as_u32`](Self::as_u32), for upload.
     pub fn as_bytes(&self) -> &[u8] {
-        self.as_u16()
-            .map_or(bytemuck::cast_slice(&self.wide), bytemuck::cast_slice)
+        self.as_u16().map_or(bytemuck::cast_slice(&self.wide), bytemuck::cast_slice)
     }
 
     /// Every index, whatever its width.
     pub fn iter(&self) -> impl Iterator<Item = u32> + '_ {
-        self.short()
-            .iter()
-            .map(|&index| u32::from(index))
-            .chain(self.wide.iter().copied())
+        self.short().iter().map(|&index| u32::from(index)).chain(self.wide.iter().copied())
     }
 
     /// Every triangle.
     pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> + '_ {
-        let narrow = self
-            .short()
-            .as_chunks::<3>()
-            .0
-            .iter()
-            .map(|corners| corners.map(u32::from));
+        let narrow = self.short().as_chunks::<3>().0.iter().map(|corners| corners.map(u32::from));
         narrow.chain(self.wide.as_chunks::<3>().0.iter().copied())
     }
 
@@ -111,9 +102,7 @@ impl PartialEq for Indices {
 
 impl Extend<[u32; 3]> for Indices {
     fn extend<T: IntoIterator<Item = [u32; 3]>>(&mut self, triangles: T) {
-        triangles
-            .into_iter()
-            .for_each(|triangle| self.push(triangle));
+        triangles.into_iter().for_each(|triangle| self.push(triangle));
     }
 }
 
@@ -137,10 +126,7 @@ mod tests {
         assert_eq!(indices.as_u16(), Some(&[0, 1, 2, 3, 4, 65_534][..]));
         assert_eq!(indices.shared_id(), None);
         indices.extend([[5, 6, 65_535], [7, 8, 9]]);
-        assert_eq!(
-            indices.as_u32(),
-            Some(&[0, 1, 2, 3, 4, 65_534, 5, 6, 65_535, 7, 8, 9][..])
-        );
+        assert_eq!(indices.as_u32(), Some(&[0, 1, 2, 3, 4, 65_534, 5, 6, 65_535, 7, 8, 9][..]));
         assert_eq!((indices.as_u16(), indices.as_bytes().len()), (None, 48));
     }
 }

@@ -58,11 +58,7 @@ impl Default for Material {
 impl Material {
     /// An opaque, matte material of one linear RGB colour.
     pub fn colored(name: impl Into<String>, [red, green, blue]: [f32; 3]) -> Self {
-        Self {
-            name: name.into(),
-            color: [red, green, blue, 1.0],
-            ..Self::default()
-        }
+        Self { name: name.into(), color: [red, green, blue, 1.0], ..Self::default() }
     }
 }
 
@@ -86,11 +82,7 @@ impl Texture {
                 format_args!("has {count} entries for a {width} × {height} image"),
             ));
         }
-        Ok(Self {
-            id: super::unique_id(),
-            size: [width, height],
-            pixels: pixels.into(),
-        })
+        Ok(Self { id: super::unique_id(), size: [width, height], pixels: pixels.into() })
     }
 
     /// The same for every clone and for no other texture: upload once per id.
@@ -117,9 +109,6 @@ impl PartialEq for Texture {
 
 impl fmt::Debug for Texture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Texture")
-            .field("id", &self.id)
-            .field("size", &self.size)
-            .finish()
+        f.debug_struct("Texture").field("id", &self.id).field("size", &self.size).finish()
     }
 }

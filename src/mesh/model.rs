@@ -22,11 +22,7 @@ impl Model {
 
     /// The lowest and highest corner of a box around all meshes, or `None` if they are empty.
     pub fn bounds(&self) -> Option<[[f32; 3]; 2]> {
-        bounds_of(
-            self.meshes
-                .iter()
-                .flat_map(|mesh| mesh.positions.iter().copied()),
-        )
+        bounds_of(self.meshes.iter().flat_map(|mesh| mesh.positions.iter().copied()))
     }
 
     /// Runs [`Mesh::validate`] on every mesh.
@@ -43,17 +39,14 @@ impl From<Mesh> for Model {
 
 impl FromIterator<Mesh> for Model {
     fn from_iter<T: IntoIterator<Item = Mesh>>(meshes: T) -> Self {
-        Self {
-            meshes: meshes.into_iter().collect(),
-        }
+        Self { meshes: meshes.into_iter().collect() }
     }
 }
 
 pub(super) fn bounds_of(mut points: impl Iterator<Item = [f32; 3]>) -> Option<[[f32; 3]; 2]> {
     let first = glam::Vec3::from(points.next()?);
-    let (low, high) = points.fold((first, first), |(low, high), point| {
-        (low.min(point.into()), high.max(point.into()))
-    });
+    let (low, high) = points
+        .fold((first, first), |(low, high), point| (low.min(point.into()), high.max(point.into())));
     Some([low.into(), high.into()])
 }
 
@@ -70,14 +63,8 @@ impl SharedModel {
     pub fn new(model: impl Into<Model>) -> Self {
         let model = Arc::new(model.into());
         let points = model.meshes.iter().flat_map(|mesh| &mesh.positions);
-        let radius = points
-            .map(|&point| glam::Vec3::from(point).length())
-            .fold(0.0, f32::max);
-        Self {
-            id: super::unique_id(),
-            radius,
-            model,
-        }
+        let radius = points.map(|&point| glam::Vec3::from(point).length()).fold(0.0, f32::max);
+        Self { id: super::unique_id(), radius, model }
     }
 
     /// Metres from the model's origin to its farthest vertex.

@@ -50,10 +50,7 @@ impl Mesh {
 
     /// The bytes to upload, not counting shared indices or the material.
     pub fn bytes(&self) -> usize {
-        self.attribute_sizes()
-            .iter()
-            .map(|(len, _, size)| len * size)
-            .sum::<usize>()
+        self.attribute_sizes().iter().map(|(len, _, size)| len * size).sum::<usize>()
             + self.indices.own_bytes()
     }
 
@@ -72,14 +69,7 @@ impl Mesh {
     /// Checks that the attributes agree in length, are finite, and cover every index.
     pub fn validate(&self) -> Result<()> {
         let count = self.positions.len();
-        let names = [
-            "positions",
-            "normals",
-            "uvs",
-            "colors",
-            "tangents",
-            "morphs",
-        ];
+        let names = ["positions", "normals", "uvs", "colors", "tangents", "morphs"];
         for (name, (len, ..)) in names.into_iter().zip(self.attribute_sizes()) {
             if len != count && (len != 0 || name == "normals") {
                 return Err(Error::invalid(
@@ -97,34 +87,23 @@ impl Mesh {
         ];
         for (name, values) in names.into_iter().zip(values) {
             // No early exit, so that the loop vectorises.
-            if !values
-                .iter()
-                .fold(true, |finite, value| finite & value.is_finite())
-            {
+            if !values.iter().fold(true, |finite, value| finite & value.is_finite()) {
                 return Err(Error::invalid(name, "holds NaN or an infinite value"));
             }
         }
-        if !self
-            .morphs
-            .iter()
-            .fold(true, |finite, morph| finite & morph.height.is_finite())
-        {
+        if !self.morphs.iter().fold(true, |finite, morph| finite & morph.height.is_finite()) {
             return Err(Error::invalid("morphs", "holds NaN or an infinite value"));
         }
         match self.indices.iter().max() {
-            Some(index) if index as usize >= count => Err(Error::invalid(
-                "indices",
-                format_args!("names vertex {index} of only {count}"),
-            )),
+            Some(index) if index as usize >= count => {
+                Err(Error::invalid("indices", format_args!("names vertex {index} of only {count}")))
+            }
             _ => Ok(()),
         }
     }
 
     pub(crate) fn capacity_bytes(&self) -> usize {
-        self.attribute_sizes()
-            .iter()
-            .map(|(_, capacity, size)| capacity * size)
-            .sum::<usize>()
+        self.attribute_sizes().iter().map(|(_, capacity, size)| capacity * size).sum::<usize>()
             + self.indices.capacity_bytes()
     }
 

@@ -41,11 +41,7 @@ pub struct MarbleInput {
 impl MarbleInput {
     /// Steering by the stick `[right, forward]`, as seen along `heading`.
     pub fn steering(steer: impl Into<[f64; 2]>, heading: f64) -> Self {
-        Self {
-            steer: steer.into(),
-            heading,
-            ..Self::default()
-        }
+        Self { steer: steer.into(), heading, ..Self::default() }
     }
 
     /// The stick as a level vector in the world.
@@ -271,10 +267,7 @@ impl Marble {
             }
             // Friction can turn spin into more speed than the moves were counted for.
             let stride = (self.velocity * seconds).clamp_length_max(STRIDE * radius);
-            match self
-                .touches
-                .follow(collider, self.position + stride, radius)?
-            {
+            match self.touches.follow(collider, self.position + stride, radius)? {
                 Some(room) => (self.position, self.touches) = room,
                 // A gap too narrow to enter: the next, shorter move finds its sides.
                 None => self.velocity /= 2.0,

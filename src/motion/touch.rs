@@ -178,9 +178,7 @@ impl Touches {
             .map(|slot| slot.map(|touch| Hold::new(&touch, *velocity, settings.bounce, seconds)));
         for _ in 0..MAX_SWEEPS {
             let changes = holds.iter_mut().flatten();
-            let change: f64 = changes
-                .map(|hold| hold.apply(velocity, rim, settings))
-                .sum();
+            let change: f64 = changes.map(|hold| hold.apply(velocity, rim, settings)).sum();
             if change < CONVERGED {
                 break;
             }

@@ -35,7 +35,8 @@ pub struct NoiseGrid {
 impl Fractal {
     /// Noise with crests about `wavelength` apart (0.01 to 10⁶), and 1 to 24 octaves.
     pub fn new(seed: u64, wavelength: f64, octaves: u32) -> Result<Self> {
-        let layer = Octaves { count: octaves, gain: 0.5, ..Octaves::new(Shape::Fractal, wavelength, RISE) };
+        let layer =
+            Octaves { count: octaves, gain: 0.5, ..Octaves::new(Shape::Fractal, wavelength, RISE) };
         Stack::new(seed, &[layer]).map(Self)
     }
 
@@ -47,7 +48,13 @@ impl Fractal {
     }
 
     /// Fills `grid` with `[columns, rows]` samples, up to 8,192 each way, `step` apart from `corner` on.
-    pub fn fill(&self, corner: impl Into<[f64; 2]>, step: f64, size: [usize; 2], grid: &mut NoiseGrid) -> Result<()> {
+    pub fn fill(
+        &self,
+        corner: impl Into<[f64; 2]>,
+        step: f64,
+        size: [usize; 2],
+        grid: &mut NoiseGrid,
+    ) -> Result<()> {
         let corner = check_grid(corner.into(), step, size)?;
         let out = [&mut grid.values, &mut grid.along_x, &mut grid.along_z].map(|values| {
             values.resize(size[0] * size[1], 0.0);
@@ -59,11 +66,18 @@ impl Fractal {
 }
 
 /// Passes `corner` through if the whole grid lies in the world and is of a sane size.
-pub(crate) fn check_grid(corner: [f64; 2], step: f64, [columns, rows]: [usize; 2]) -> Result<[f64; 2]> {
+pub(crate) fn check_grid(
+    corner: [f64; 2],
+    step: f64,
+    [columns, rows]: [usize; 2],
+) -> Result<[f64; 2]> {
     check_range("columns", columns, 1..=8192)?;
     check_range("rows", rows, 1..=8192)?;
     check_range("step", step, 1e-6..=1e6)?;
     check_point("corner", corner)?;
-    check_point("far corner", [corner[0] + step * (columns - 1) as f64, corner[1] + step * (rows - 1) as f64])?;
+    check_point(
+        "far corner",
+        [corner[0] + step * (columns - 1) as f64, corner[1] + step * (rows - 1) as f64],
+    )?;
     Ok(corner)
 }

@@ -12,11 +12,9 @@ fn mix(mut value: u64) -> u64 {
 #[inline]
 pub(crate) fn hash<const N: usize>(seed: u64, words: [i64; N]) -> u64 {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
-    words
-        .iter()
-        .fold(mix(seed.wrapping_add(GOLDEN)), |state, &word| {
-            mix(state.wrapping_add(GOLDEN) ^ word as u64)
-        })
+    words.iter().fold(mix(seed.wrapping_add(GOLDEN)), |state, &word| {
+        mix(state.wrapping_add(GOLDEN) ^ word as u64)
+    })
 }
 
 /// Maps random bits to a number from 0 up to, but not including, 1.

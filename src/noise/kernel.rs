@@ -82,7 +82,8 @@ pub(super) fn octave<S: Simd>(simd: S, u: Split<S>, v: Split<S>) -> [S::f32s; 3]
 
     let near = Corner::new(simd, u0 ^ v0, p + 1.0, q, room);
     let far = Corner::new(simd, u1 ^ v1, p - 1.0, q, room);
-    let side = Corner::new(simd, upper.select(u1 ^ v0, u0 ^ v1), p, side_q, three - side_q * side_q);
+    let side =
+        Corner::new(simd, upper.select(u1 ^ v0, u0 ^ v1), p, side_q, three - side_q * side_q);
 
     let pull_p = near.pull * near.p + far.pull * far.p + side.pull * p;
     let pull_q = (near.pull + far.pull) * q + side.pull * side_q;
@@ -119,7 +120,12 @@ impl<S: Simd> Corner<S> {
 /// `|value|` with its crease rounded off where `|value · sharpness| < 1`, and its derivative.
 /// `half_width` is `0.5 / sharpness`.
 #[inline(always)]
-pub(super) fn fold<S: Simd>(simd: S, value: S::f32s, sharpness: S::f32s, half_width: S::f32s) -> [S::f32s; 2] {
+pub(super) fn fold<S: Simd>(
+    simd: S,
+    value: S::f32s,
+    sharpness: S::f32s,
+    half_width: S::f32s,
+) -> [S::f32s; 2] {
     let sign = (value * sharpness).max(S::f32s::splat(simd, -1.0)).min(S::f32s::splat(simd, 1.0));
     [sign * (value - sign * half_width), sign]
 }

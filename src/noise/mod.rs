@@ -12,8 +12,8 @@ mod stack_bounds;
 mod stack_lanes;
 mod stack_point;
 
-pub use fractal::{Fractal, NoiseGrid};
 pub(crate) use fractal::check_grid;
+pub use fractal::{Fractal, NoiseGrid};
 pub(crate) use hash::{hash, unit};
 pub(crate) use simd::vector_level;
 pub use simd::{SimdLevel, simd_level};

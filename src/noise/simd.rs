@@ -55,9 +55,17 @@ fn capped(cap: &str) -> Result<(SimdLevel, Level)> {
         "neon" => &[Neon],
         "avx2" => &[Neon, Avx2],
         "avx512" | "" => &[Neon, Avx2, Avx512],
-        _ => return Err(Error::invalid("YONDER_SIMD", format_args!("is {cap:?}; it must be baseline, avx2, avx512 or neon"))),
+        _ => {
+            return Err(Error::invalid(
+                "YONDER_SIMD",
+                format_args!("is {cap:?}; it must be baseline, avx2, avx512 or neon"),
+            ));
+        }
     };
-    Ok(available().into_iter().rfind(|(name, _)| allowed.contains(name)).unwrap_or((Baseline, Level::baseline())))
+    Ok(available()
+        .into_iter()
+        .rfind(|(name, _)| allowed.contains(name))
+        .unwrap_or((Baseline, Level::baseline())))
 }
 
 /// Every level that this processor can run, slowest first.
@@ -66,7 +74,9 @@ pub(super) fn available() -> Vec<(SimdLevel, Level)> {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     {
         levels.extend(Level::new().as_avx2().map(|token| (SimdLevel::Avx2, Level::Avx2(token))));
-        levels.extend(Level::new().as_avx512().map(|token| (SimdLevel::Avx512, Level::Avx512(token))));
+        levels.extend(
+            Level::new().as_avx512().map(|token| (SimdLevel::Avx512, Level::Avx512(token))),
+        );
     }
     #[cfg(target_arch = "aarch64")]
     levels.extend(Level::new().as_neon().map(|token| (SimdLevel::Neon, Level::Neon(token))));

@@ -29,7 +29,12 @@ const MAX_COORDINATE: f64 = 1e12;
 pub fn simplex<const N: usize>(seed: u64, point: [f64; N]) -> Result<Noise<N>> {
     const { assert!(N > 0, "noise needs at least one dimension") };
     if !point.iter().all(|coordinate| coordinate.abs() <= MAX_COORDINATE) {
-        return Err(Error::invalid("point", format_args!("is {point:?}; each coordinate must be a number within ±{MAX_COORDINATE:e}")));
+        return Err(Error::invalid(
+            "point",
+            format_args!(
+                "is {point:?}; each coordinate must be a number within ±{MAX_COORDINATE:e}"
+            ),
+        ));
     }
     let root = (N as f64 + 1.0).sqrt();
     let (skew, unskew) = ((root - 1.0) / N as f64, (1.0 - 1.0 / root) / N as f64);

@@ -59,7 +59,16 @@ pub(crate) struct Octaves {
 
 impl Octaves {
     pub fn new(shape: Shape, wavelength: f64, height: f64) -> Self {
-        Self { shape, wavelength, height, count: 4, gain: 0.4, lacunarity: 2.0, warp: None, mask: None }
+        Self {
+            shape,
+            wavelength,
+            height,
+            count: 4,
+            gain: 0.4,
+            lacunarity: 2.0,
+            warp: None,
+            mask: None,
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -69,10 +78,16 @@ impl Octaves {
         check_range("octaves", self.count, 1..=24)?;
         check_range("gain", self.gain, 0.0..=1.0)?;
         check_range("lacunarity", self.lacunarity, 1.0..=8.0)?;
-        let finest = (1..self.count).fold(self.wavelength, |wavelength, _| wavelength / self.lacunarity);
+        let finest =
+            (1..self.count).fold(self.wavelength, |wavelength, _| wavelength / self.lacunarity);
         if finest < MIN_WAVELENGTH {
             let count = self.count;
-            return Err(Error::invalid("octaves", format_args!("is {count}, which takes the wavelength under {MIN_WAVELENGTH} m; use fewer")));
+            return Err(Error::invalid(
+                "octaves",
+                format_args!(
+                    "is {count}, which takes the wavelength under {MIN_WAVELENGTH} m; use fewer"
+                ),
+            ));
         }
         if let Some(warp) = self.warp {
             check_range("warp.wavelength", warp.wavelength, wavelengths.clone())?;
@@ -116,7 +131,8 @@ impl Slot {
         let (sin, cos) = (sin * WAVELENGTH / wavelength, cos * WAVELENGTH / wavelength);
         // p = cos·x + sin·z and q = cos·z − sin·x, while u and v are (p ± q/√3) / 2.
         let root = f64::from(ROOT_3);
-        let to_lattice = [cos - sin / root, cos + sin / root, sin + cos / root, sin - cos / root].map(|twice| twice / 2.0);
+        let to_lattice = [cos - sin / root, cos + sin / root, sin + cos / root, sin - cos / root]
+            .map(|twice| twice / 2.0);
         let full = PEAK * HASH_SCALE;
         Self {
             to_lattice,
@@ -165,10 +181,17 @@ impl Stack {
         let mut layers = Vec::new();
         for (index, layer) in described.iter().enumerate() {
             let warp = layer.warp.map(|warp| {
-                slots.extend([-1, -2].map(|part| Slot::new(key(index, part), warp.wavelength, warp.distance / RISE, 0.0)));
+                slots.extend([-1, -2].map(|part| {
+                    Slot::new(key(index, part), warp.wavelength, warp.distance / RISE, 0.0)
+                }));
                 slots.len() - 2
             });
-            layers.push(Layer { octaves: 0..0, peak: (layer.shape == Shape::Ridged).then_some(layer.height as f32), warp, mask: None });
+            layers.push(Layer {
+                octaves: 0..0,
+                peak: (layer.shape == Shape::Ridged).then_some(layer.height as f32),
+                warp,
+                mask: None,
+            });
         }
         let warp_slots = slots.len();
         for (index, (layer, compiled)) in described.iter().zip(&mut layers).enumerate() {
@@ -181,7 +204,10 @@ impl Stack {
             });
         }
         if slots.len() > MAX_SLOTS {
-            let problem = format_args!("add up to {}, with one for each mask and two for each warp; the limit is {MAX_SLOTS}", slots.len());
+            let problem = format_args!(
+                "add up to {}, with one for each mask and two for each warp; the limit is {MAX_SLOTS}",
+                slots.len()
+            );
             return Err(Error::invalid("octaves", problem));
         }
         let blocks = slots.chunks(BLOCK).map(transpose).collect();
@@ -190,7 +216,10 @@ impl Stack {
 }
 
 fn octave_slots(layer: &Octaves, key: impl Fn(i64) -> u64) -> Vec<Slot> {
-    let powers = |factor: f64| std::iter::successors(Some(1.0), move |power| Some(power * factor)).take(layer.count as usize);
+    let powers = |factor: f64| {
+        std::iter::successors(Some(1.0), move |power| Some(power * factor))
+            .take(layer.count as usize)
+    };
     let total: f64 = powers(layer.gain).sum();
     let (wavelength, amplitude) = match layer.shape {
         Shape::Fractal => (layer.wavelength, layer.height / RISE),
@@ -199,9 +228,14 @@ fn octave_slots(layer: &Octaves, key: impl Fn(i64) -> u64) -> Vec<Slot> {
         Shape::Billow => (2.0 * layer.wavelength, 2.0 * layer.height / RISE),
     };
     // Finer octaves get rounder creases: sharp ones would cost triangles and go unseen.
-    let roundings = powers(1.5).map(|power| if layer.shape == Shape::Fractal { 0.0 } else { (0.08 * power).min(0.4) });
+    let roundings = powers(1.5)
+        .map(|power| if layer.shape == Shape::Fractal { 0.0 } else { (0.08 * power).min(0.4) });
     let octaves = powers(layer.lacunarity).zip(powers(layer.gain)).zip(roundings).zip(0..);
-    octaves.map(|(((finer, gain), rounding), octave)| Slot::new(key(octave), wavelength / finer, amplitude * gain, rounding)).collect()
+    octaves
+        .map(|(((finer, gain), rounding), octave)| {
+            Slot::new(key(octave), wavelength / finer, amplitude * gain, rounding)
+        })
+        .collect()
 }
 
 /// The noise value that `coverage` of the map lies above, by a fit to the kernel's distribution.
@@ -230,18 +264,32 @@ fn transpose(slots: &[Slot]) -> Block {
 
 /// An `f32`, or a vector of them.
 pub(super) trait Lanes:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Add<f32, Output = Self> + Mul<f32, Output = Self>
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Add<f32, Output = Self>
+    + Mul<f32, Output = Self>
 {
 }
 
 impl<T> Lanes for T where
-    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Add<f32, Output = T> + Mul<f32, Output = T>
+    T: Copy
+        + Add<Output = T>
+        + Sub<Output = T>
+        + Mul<Output = T>
+        + Add<f32, Output = T>
+        + Mul<f32, Output = T>
 {
 }
 
 /// Weighs the kernel's output and turns its derivatives to X and Z.
 #[inline(always)]
-pub(super) fn weigh<T: Lanes>([value, along_p, along_q]: [T; 3], weight: T, [cos, sin]: [T; 2]) -> [T; 3] {
+pub(super) fn weigh<T: Lanes>(
+    [value, along_p, along_q]: [T; 3],
+    weight: T,
+    [cos, sin]: [T; 2],
+) -> [T; 3] {
     [value * weight, along_p * cos - along_q * sin, along_p * sin + along_q * cos]
 }
 
@@ -260,8 +308,15 @@ pub(super) fn sharpen<T: Lanes>([sum, along_x, along_z]: [T; 3], peak: f32) -> [
 
 /// The chain rule for a layer that was sampled at a shifted point.
 #[inline(always)]
-pub(super) fn unwarp<T: Lanes>([value, along_x, along_z]: [T; 3], [shift_x, shift_z]: [[T; 3]; 2]) -> [T; 3] {
-    [value, along_x + along_x * shift_x[1] + along_z * shift_z[1], along_z + along_x * shift_x[2] + along_z * shift_z[2]]
+pub(super) fn unwarp<T: Lanes>(
+    [value, along_x, along_z]: [T; 3],
+    [shift_x, shift_z]: [[T; 3]; 2],
+) -> [T; 3] {
+    [
+        value,
+        along_x + along_x * shift_x[1] + along_z * shift_z[1],
+        along_z + along_x * shift_x[2] + along_z * shift_z[2],
+    ]
 }
 
 /// Multiplies a layer by the smoothstep of `ramp`, which is `mask`'s value, offset and clamped.

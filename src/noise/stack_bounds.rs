@@ -37,12 +37,22 @@ fn of_slot(slot: &Slot) -> Limits {
     let amplitude = f64::from(slot.weight) * full;
     let [ux, vx, uz, vz] = slot.to_lattice;
     let frequency = ((ux + vx) * (ux + vx) + (uz + vz) * (uz + vz)).sqrt();
-    let (slope, per_square) = (amplitude.abs() * frequency * SLOPE, amplitude.abs() * frequency * frequency);
+    let (slope, per_square) =
+        (amplitude.abs() * frequency * SLOPE, amplitude.abs() * frequency * frequency);
     if slot.sharpness == 0.0 {
-        return Limits { lowest: -amplitude.abs(), highest: amplitude.abs(), slope, curvature: per_square * CURVATURE };
+        return Limits {
+            lowest: -amplitude.abs(),
+            highest: amplitude.abs(),
+            slope,
+            curvature: per_square * CURVATURE,
+        };
     }
     let rounding = 2.0 * f64::from(slot.half_width) / full;
-    Limits::up_to(amplitude * (1.0 - rounding / 2.0), slope, per_square * (CURVATURE + SLOPE * SLOPE / rounding))
+    Limits::up_to(
+        amplitude * (1.0 - rounding / 2.0),
+        slope,
+        per_square * (CURVATURE + SLOPE * SLOPE / rounding),
+    )
 }
 
 impl Stack {
@@ -52,21 +62,30 @@ impl Stack {
     }
 
     fn of_layer(&self, layer: &Layer) -> Limits {
-        let mut sum = self.slots[layer.octaves.clone()].iter().map(of_slot).fold(Limits::default(), Limits::plus);
+        let mut sum = self.slots[layer.octaves.clone()]
+            .iter()
+            .map(of_slot)
+            .fold(Limits::default(), Limits::plus);
         if let Some(peak) = layer.peak.map(f64::from) {
             let (below, twice) = ((sum.highest - 1.0).max(1.0), 2.0 * peak.abs());
-            sum = Limits::up_to(peak * below * below, twice * below * sum.slope, twice * (below * sum.curvature + sum.slope * sum.slope));
+            sum = Limits::up_to(
+                peak * below * below,
+                twice * below * sum.slope,
+                twice * (below * sum.curvature + sum.slope * sum.slope),
+            );
         }
         if let Some(warp) = layer.warp {
             let shift = of_slot(&self.slots[warp]);
             let stretch = 1.0 + std::f64::consts::SQRT_2 * shift.slope;
-            sum.curvature = sum.curvature * stretch * stretch + sum.slope * std::f64::consts::SQRT_2 * shift.curvature;
+            sum.curvature = sum.curvature * stretch * stretch
+                + sum.slope * std::f64::consts::SQRT_2 * shift.curvature;
             sum.slope *= stretch;
         }
         if let Some((mask, _)) = layer.mask {
             // A smoothstep's first and second derivatives peak at 1.5 and 6.
             let ramp = of_slot(&self.slots[mask]);
-            let (slope, curvature) = (1.5 * ramp.slope, 6.0 * ramp.slope * ramp.slope + 1.5 * ramp.curvature);
+            let (slope, curvature) =
+                (1.5 * ramp.slope, 6.0 * ramp.slope * ramp.slope + 1.5 * ramp.curvature);
             sum.curvature += 2.0 * sum.slope * slope + sum.size() * curvature;
             sum.slope += sum.size() * slope;
         }

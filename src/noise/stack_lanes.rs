@@ -34,7 +34,8 @@ struct Scattered<S: Simd>([[S::f64s; 2]; 2]);
 impl<S: Simd> Lattice<S> for Scattered<S> {
     #[inline(always)]
     fn coordinates(&self, simd: S, _: usize, slot: &Slot) -> [Split<S>; 2] {
-        let ([xu, xv], [zu, zv]) = (split(simd, slot, 0, self.0[0]), split(simd, slot, 1, self.0[1]));
+        let ([xu, xv], [zu, zv]) =
+            (split(simd, slot, 0, self.0[0]), split(simd, slot, 1, self.0[1]));
         [xu.plus(zu), xv.plus(zv)]
     }
 }
@@ -62,7 +63,8 @@ impl Line<'_> {
         let first = self.first_lane & (BLOCK - S::f32s::LEN);
         let (lanes, lane) = (first..first + S::f32s::LEN, self.across_lane % BLOCK);
         Split {
-            cell: S::u32s::from_slice(simd, &along.cells[axis][lanes.clone()]) + across.cells[axis][lane],
+            cell: S::u32s::from_slice(simd, &along.cells[axis][lanes.clone()])
+                + across.cells[axis][lane],
             rest: S::f32s::from_slice(simd, &along.rests[axis][lanes]) + across.rests[axis][lane],
         }
     }
@@ -111,11 +113,20 @@ impl Stack {
     }
 
     #[inline(always)]
-    fn grid_with<S: Simd>(&self, simd: S, corner: [f64; 2], step: f64, [columns, rows]: [usize; 2], terms: &mut Vec<Terms>, mut out: [&mut [f32]; 3]) {
+    fn grid_with<S: Simd>(
+        &self,
+        simd: S,
+        corner: [f64; 2],
+        step: f64,
+        [columns, rows]: [usize; 2],
+        terms: &mut Vec<Terms>,
+        mut out: [&mut [f32]; 3],
+    ) {
         let (width, slots) = (S::f32s::LEN, self.slots.len());
         let needed = (columns.div_ceil(BLOCK) + rows.div_ceil(BLOCK)) * slots;
         terms.resize(needed.max(terms.len()), Terms::default());
-        let (column_terms, row_terms) = terms[..needed].split_at_mut(columns.div_ceil(BLOCK) * slots);
+        let (column_terms, row_terms) =
+            terms[..needed].split_at_mut(columns.div_ceil(BLOCK) * slots);
         self.tabulate(simd, 0, corner[0], step, column_terms);
         self.tabulate(simd, 1, corner[1], step, row_terms);
 
@@ -142,7 +153,13 @@ impl Stack {
     }
 
     #[inline(always)]
-    fn line<'a>(&self, along: &'a [Terms], first: usize, across: &'a [Terms], at: usize) -> Line<'a> {
+    fn line<'a>(
+        &self,
+        along: &'a [Terms],
+        first: usize,
+        across: &'a [Terms],
+        at: usize,
+    ) -> Line<'a> {
         let slots = self.slots.len();
         Line {
             along: &along[first / BLOCK * slots..][..slots],
@@ -163,7 +180,11 @@ impl Stack {
             for (slot, terms) in self.slots.iter().zip(terms) {
                 for first in (0..BLOCK).step_by(S::f32s::LEN) {
                     let lanes = first..first + S::f32s::LEN;
-                    for (index, term) in split(simd, slot, axis, halves(simd, &coordinates[first..])).into_iter().enumerate() {
+                    for (index, term) in
+                        split(simd, slot, axis, halves(simd, &coordinates[first..]))
+                            .into_iter()
+                            .enumerate()
+                    {
                         term.cell.store_slice(&mut terms.cells[index][lanes.clone()]);
                         term.rest.store_slice(&mut terms.rests[index][lanes.clone()]);
                     }
@@ -202,7 +223,8 @@ impl Stack {
             }
             if let Some((mask, offset)) = layer.mask {
                 let mask = self.slot(simd, points, mask, None);
-                sum = masked(sum, mask, (mask[0] + offset).max(zero).min(S::f32s::splat(simd, 1.0)));
+                sum =
+                    masked(sum, mask, (mask[0] + offset).max(zero).min(S::f32s::splat(simd, 1.0)));
             }
             total = add(total, sum);
         }
@@ -210,7 +232,13 @@ impl Stack {
     }
 
     #[inline(always)]
-    fn slot<S: Simd>(&self, simd: S, points: &impl Lattice<S>, index: usize, shift: Option<[S::f32s; 2]>) -> [S::f32s; 3] {
+    fn slot<S: Simd>(
+        &self,
+        simd: S,
+        points: &impl Lattice<S>,
+        index: usize,
+        shift: Option<[S::f32s; 2]>,
+    ) -> [S::f32s; 3] {
         let slot = &self.slots[index];
         let [mut u, mut v] = points.coordinates(simd, index, slot);
         if let Some([x, z]) = shift {
@@ -219,10 +247,19 @@ impl Stack {
         }
         let mut raw = octave(simd, u, v);
         if slot.sharpness > 0.0 {
-            let [folded, sign] = fold(simd, raw[0], S::f32s::splat(simd, slot.sharpness), S::f32s::splat(simd, slot.half_width));
+            let [folded, sign] = fold(
+                simd,
+                raw[0],
+                S::f32s::splat(simd, slot.sharpness),
+                S::f32s::splat(simd, slot.half_width),
+            );
             raw = [folded, raw[1] * sign, raw[2] * sign];
         }
-        weigh(raw, S::f32s::splat(simd, slot.weight), [S::f32s::splat(simd, slot.turn[0]), S::f32s::splat(simd, slot.turn[1])])
+        weigh(
+            raw,
+            S::f32s::splat(simd, slot.weight),
+            [S::f32s::splat(simd, slot.turn[0]), S::f32s::splat(simd, slot.turn[1])],
+        )
     }
 }
 
@@ -238,7 +275,12 @@ mod tests {
         let mask = Some(Mask { wavelength: 900.0, coverage: 0.5 });
         let ridged = Octaves { count: 7, ..Octaves::new(Shape::Ridged, 2000.0, 400.0) };
         let billow = Octaves { mask, ..Octaves::new(Shape::Billow, 80.0, -5.0) };
-        let layers = [vec![], vec![plain], vec![ridged, billow], vec![Octaves { warp, mask, ..ridged }, plain, Octaves { warp, ..billow }]];
+        let layers = [
+            vec![],
+            vec![plain],
+            vec![ridged, billow],
+            vec![Octaves { warp, mask, ..ridged }, plain, Octaves { warp, ..billow }],
+        ];
         layers.iter().map(|layers| Stack::new(u64::MAX - 3, layers).unwrap()).collect()
     }
 
@@ -247,15 +289,35 @@ mod tests {
         for reference in stacks() {
             for (name, level) in available() {
                 let stack = Stack { level, ..reference.clone() };
-                for (corner, step, [columns, rows]) in [([-40.0, 3.0], 2.5, [33, 33]), ([1e9, -1e9], 17.3, [21, 5]), ([0.1, 0.2], 900.0, [3, 18])] {
+                for (corner, step, [columns, rows]) in [
+                    ([-40.0, 3.0], 2.5, [33, 33]),
+                    ([1e9, -1e9], 17.3, [21, 5]),
+                    ([0.1, 0.2], 900.0, [3, 18]),
+                ] {
                     let mut out = [(); 3].map(|()| vec![f32::NAN; columns * rows]);
-                    stack.grid(corner, step, [columns, rows], out.each_mut().map(|out| &mut out[..]));
+                    stack.grid(
+                        corner,
+                        step,
+                        [columns, rows],
+                        out.each_mut().map(|out| &mut out[..]),
+                    );
                     for index in 0..columns * rows {
-                        let (x, z) = (corner[0] + (index % columns) as f64 * step, corner[1] + (index / columns) as f64 * step);
+                        let (x, z) = (
+                            corner[0] + (index % columns) as f64 * step,
+                            corner[1] + (index / columns) as f64 * step,
+                        );
                         let expected = reference.sample(x, z).map(f32::to_bits);
-                        assert_eq!(out.each_ref().map(|out| out[index].to_bits()), expected, "{name} grid at {x}, {z}");
+                        assert_eq!(
+                            out.each_ref().map(|out| out[index].to_bits()),
+                            expected,
+                            "{name} grid at {x}, {z}"
+                        );
                         assert_eq!(stack.sample(x, z).map(f32::to_bits), expected, "{name} point");
-                        assert_eq!(stack.heights(&[x; BATCH], &[z; BATCH]).map(f32::to_bits), [expected[0]; BATCH], "{name} batch");
+                        assert_eq!(
+                            stack.heights(&[x; BATCH], &[z; BATCH]).map(f32::to_bits),
+                            [expected[0]; BATCH],
+                            "{name} batch"
+                        );
                     }
                 }
             }
@@ -267,12 +329,16 @@ mod tests {
         for stack in stacks() {
             let bounds = stack.bounds();
             for index in 0..20_000 {
-                let [x, z, angle] = [0, 1, 2].map(|axis| (unit(hash(5, [index, axis])) - 0.5) * 2e9);
+                let [x, z, angle] =
+                    [0, 1, 2].map(|axis| (unit(hash(5, [index, axis])) - 0.5) * 2e9);
                 let ((sin, cos), step) = (libm::sincos(angle), 0.05);
                 let at = |along: f64| stack.sample(x + along * cos, z + along * sin).map(f64::from);
                 let slope = |[_, along_x, along_z]: [f64; 3]| along_x * cos + along_z * sin;
                 let (back, here, on) = (at(-step), at(0.0), at(step));
-                assert!(((on[0] - back[0]) / (2.0 * step) - slope(here)).abs() < 0.01, "at {x}, {z}");
+                assert!(
+                    ((on[0] - back[0]) / (2.0 * step) - slope(here)).abs() < 0.01,
+                    "at {x}, {z}"
+                );
                 assert!((bounds.lowest..=bounds.highest).contains(&here[0]));
                 assert!(slope(here).abs() <= bounds.slope);
                 assert!((slope(on) - slope(back)).abs() / (2.0 * step) <= bounds.curvature);

@@ -18,7 +18,12 @@ impl Stack {
     }
 
     #[inline(always)]
-    fn sample_with<S: Simd, const SLOTS: usize, const WARPS: bool>(&self, simd: S, x: f64, z: f64) -> [f32; 3] {
+    fn sample_with<S: Simd, const SLOTS: usize, const WARPS: bool>(
+        &self,
+        simd: S,
+        x: f64,
+        z: f64,
+    ) -> [f32; 3] {
         let mut values = [[0.0; SLOTS]; 3];
         let mut shifts = [[0.0; SLOTS]; 2];
         if WARPS {
@@ -32,7 +37,9 @@ impl Stack {
         }
         self.fill(simd, [x, z], self.slots.len(), WARPS.then_some(&shifts), &mut values);
 
-        let slot = |index: usize| [values[0][index % SLOTS], values[1][index % SLOTS], values[2][index % SLOTS]];
+        let slot = |index: usize| {
+            [values[0][index % SLOTS], values[1][index % SLOTS], values[2][index % SLOTS]]
+        };
         let mut total = [0.0; 3];
         for layer in &self.layers {
             let mut sum = layer.octaves.clone().fold([0.0; 3], |sum, index| add(sum, slot(index)));
@@ -52,7 +59,14 @@ impl Stack {
 
     /// Evaluates the first `count` slots, each at the point plus its own shift.
     #[inline(always)]
-    fn fill<S: Simd, const SLOTS: usize>(&self, simd: S, point: [f64; 2], count: usize, shifts: Option<&[[f32; SLOTS]; 2]>, values: &mut [[f32; SLOTS]; 3]) {
+    fn fill<S: Simd, const SLOTS: usize>(
+        &self,
+        simd: S,
+        point: [f64; 2],
+        count: usize,
+        shifts: Option<&[[f32; SLOTS]; 2]>,
+        values: &mut [[f32; SLOTS]; 3],
+    ) {
         let width = S::f32s::LEN;
         for vector in 0..SLOTS / width {
             let first = vector * width;
@@ -78,7 +92,13 @@ fn load<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], first: usize) -
 
 /// One vector of the slots of a block, from `lane` on.
 #[inline(always)]
-fn block_lanes<S: Simd>(simd: S, block: &Block, lane: usize, point: [f64; 2], shift: Option<[S::f32s; 2]>) -> [S::f32s; 3] {
+fn block_lanes<S: Simd>(
+    simd: S,
+    block: &Block,
+    lane: usize,
+    point: [f64; 2],
+    shift: Option<[S::f32s; 2]>,
+) -> [S::f32s; 3] {
     let u = coordinate(simd, block, lane, 0, point, shift);
     let v = coordinate(simd, block, lane, 1, point, shift);
     let [value, along_p, along_q] = octave(simd, u, v);
@@ -86,15 +106,31 @@ fn block_lanes<S: Simd>(simd: S, block: &Block, lane: usize, point: [f64; 2], sh
     let sharpness: S::f32s = load(simd, &block.sharpness, lane);
     let [folded, sign] = fold(simd, value, sharpness, load(simd, &block.half_width, lane));
     let folds = sharpness.simd_gt(S::f32s::splat(simd, 0.0));
-    let shaped = [folds.select(folded, value), folds.select(along_p * sign, along_p), folds.select(along_q * sign, along_q)];
-    weigh(shaped, load(simd, &block.weight, lane), [load(simd, &block.turn[0], lane), load(simd, &block.turn[1], lane)])
+    let shaped = [
+        folds.select(folded, value),
+        folds.select(along_p * sign, along_p),
+        folds.select(along_q * sign, along_q),
+    ];
+    weigh(
+        shaped,
+        load(simd, &block.weight, lane),
+        [load(simd, &block.turn[0], lane), load(simd, &block.turn[1], lane)],
+    )
 }
 
 /// The lattice coordinate `u` (axis 0) or `v` (axis 1).
 #[inline(always)]
-fn coordinate<S: Simd>(simd: S, block: &Block, lane: usize, axis: usize, [x, z]: [f64; 2], shift: Option<[S::f32s; 2]>) -> Split<S> {
+fn coordinate<S: Simd>(
+    simd: S,
+    block: &Block,
+    lane: usize,
+    axis: usize,
+    [x, z]: [f64; 2],
+    shift: Option<[S::f32s; 2]>,
+) -> Split<S> {
     let from_x = term(simd, &block.to_lattice[axis], lane, x);
-    let from_x = from_x.shifted(load(simd, &block.first_cell[axis], lane), load(simd, &block.phase[axis], lane));
+    let from_x = from_x
+        .shifted(load(simd, &block.first_cell[axis], lane), load(simd, &block.phase[axis], lane));
     let mut sum = from_x.plus(term(simd, &block.to_lattice[2 + axis], lane, z));
     if let Some([shift_x, shift_z]) = shift {
         let per_x: S::f32s = load(simd, &block.shift_to_lattice[axis], lane);
@@ -106,6 +142,7 @@ fn coordinate<S: Simd>(simd: S, block: &Block, lane: usize, axis: usize, [x, z]:
 
 #[inline(always)]
 fn term<S: Simd>(simd: S, factors: &[f64; BLOCK], lane: usize, coordinate: f64) -> Split<S> {
-    let (low, high): (S::f64s, S::f64s) = (load(simd, factors, lane), load(simd, factors, lane + S::f64s::LEN));
+    let (low, high): (S::f64s, S::f64s) =
+        (load(simd, factors, lane), load(simd, factors, lane + S::f64s::LEN));
     Split::new(low * coordinate, high * coordinate)
 }

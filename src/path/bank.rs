@@ -34,11 +34,7 @@ pub(super) fn auto_bank(knots: &mut [Knot], closed: bool, speed: f64, limit: f64
             let open = if ahead { count - index } else { index };
             let mut distance = 0.0;
             for step in 0..MAX_SPANS.min(if closed { count } else { open }) {
-                let span = if ahead {
-                    index + step
-                } else {
-                    index + count - 1 - step
-                } % count;
+                let span = if ahead { index + step } else { index + count - 1 - step } % count;
                 let near = share_within(distance / window);
                 distance += lengths[span];
                 let weight = share_within(distance / window) - near;

@@ -38,11 +38,7 @@ enum Source {
 
 /// Stops one past the limit, so that an endless iterator is refused too.
 fn gather<T>(items: impl IntoIterator<Item = impl Into<T>>) -> Vec<T> {
-    items
-        .into_iter()
-        .take(MAX_KNOTS + 1)
-        .map(Into::into)
-        .collect()
+    items.into_iter().take(MAX_KNOTS + 1).map(Into::into).collect()
 }
 
 impl Path {
@@ -171,10 +167,7 @@ impl PathBuilder {
         knots.iter_mut().for_each(|knot| knot.roll(knot.bank));
         if closed {
             let last = knots.len() - 1;
-            knots[last] = super::Knot {
-                warning: None,
-                ..knots[0]
-            };
+            knots[last] = super::Knot { warning: None, ..knots[0] };
         }
         crossing::open_crossings(&mut knots, closed);
         Ok(Path::from_knots(&knots, closed, node_count))
@@ -205,14 +198,7 @@ impl PathBuilder {
                 (node.check()).map_err(|error| error.context(format_args!("node {index}")))?;
                 Ok(Control::new(index, node, self.width))
             };
-            Ok((
-                nodes
-                    .iter()
-                    .enumerate()
-                    .map(control)
-                    .collect::<Result<_>>()?,
-                nodes.len(),
-            ))
+            Ok((nodes.iter().enumerate().map(control).collect::<Result<_>>()?, nodes.len()))
         };
         match &self.source {
             Source::Nodes(nodes) => from_nodes(nodes),
@@ -229,10 +215,7 @@ impl PathBuilder {
                     let mirror =
                         |other: usize| (2.0 * point - glam::DVec3::from(points[other])).into();
                     let before = if at > 0 { points[at - 1] } else { mirror(1) };
-                    let after = points
-                        .get(at + 1)
-                        .copied()
-                        .unwrap_or_else(|| mirror(at - 1));
+                    let after = points.get(at + 1).copied().unwrap_or_else(|| mirror(at - 1));
                     Node::new(point).handles(before, after)
                 };
                 from_nodes(&(0..count).step_by(3).map(node).collect::<Vec<_>>())
@@ -249,20 +232,14 @@ impl PathBuilder {
     fn check_controls(&self, controls: &[Control]) -> Result<()> {
         let count = controls.len().saturating_sub(usize::from(self.closed));
         let shaped = controls.iter().all(|control| control.handles.is_some());
-        let (least, kind) = if self.closed && !shaped {
-            (3, "a closed")
-        } else {
-            (2, "a")
-        };
+        let (least, kind) = if self.closed && !shaped { (3, "a closed") } else { (2, "a") };
         if count < least {
             let problem =
                 format_args!("has {count} distinct points; {kind} path needs at least {least}");
             return Err(Error::invalid("nodes", problem));
         }
-        let length: f64 = controls
-            .windows(2)
-            .map(|pair| pair[0].point.distance(pair[1].point))
-            .sum();
+        let length: f64 =
+            controls.windows(2).map(|pair| pair[0].point.distance(pair[1].point)).sum();
         if length > MAX_LENGTH {
             let problem =
                 format_args!("make a path {length:.0} m long; the limit is {MAX_LENGTH} m");
@@ -281,10 +258,8 @@ fn drape(
     let heights = (controls.iter())
         .map(|control| ground(control.point.x, control.point.z))
         .collect::<Result<Vec<f64>>>()?;
-    let runs: Vec<f64> = controls
-        .windows(2)
-        .map(|pair| pair[0].point.distance(pair[1].point))
-        .collect();
+    let runs: Vec<f64> =
+        controls.windows(2).map(|pair| pair[0].point.distance(pair[1].point)).collect();
     for (index, control) in controls.iter_mut().enumerate() {
         control.point.y += heights[index];
         if let Some([before, after]) = &mut control.handles {

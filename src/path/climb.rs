@@ -57,12 +57,7 @@ pub(super) fn limit_climb(knots: &mut [Knot], closed: bool, grade: f64, bank_lim
             *heights = [0, 1].map(|side| heights[side].min(top[side]).max(-bottom[side]));
         }
     }
-    let high = ladder.below(
-        wanted
-            .iter()
-            .map(|both| both.map(|height| -height))
-            .collect(),
-    );
+    let high = ladder.below(wanted.iter().map(|both| both.map(|height| -height)).collect());
     let mut heights: Vec<[f64; 2]> = (ladder.below(wanted).iter().zip(high))
         .map(|(low, high)| [0, 1].map(|side| (low[side] - high[side]) / 2.0))
         .collect();
@@ -72,9 +67,7 @@ pub(super) fn limit_climb(knots: &mut [Knot], closed: bool, grade: f64, bank_lim
     let count = ladder.rails.len();
     let near_move = |heights: &[[f64; 2]], index: usize| {
         let [before, after] = spans_beside(index, count, closed);
-        [before, index, after + 1]
-            .iter()
-            .any(|&at| moved(heights, at))
+        [before, index, after + 1].iter().any(|&at| moved(heights, at))
     };
     for _ in 0..ROUNDING {
         let old = heights.clone();
@@ -89,9 +82,7 @@ pub(super) fn limit_climb(knots: &mut [Knot], closed: bool, grade: f64, bank_lim
         }
     }
 
-    let changed: Vec<usize> = (0..=count)
-        .filter(|&index| near_move(&heights, index))
-        .collect();
+    let changed: Vec<usize> = (0..=count).filter(|&index| near_move(&heights, index)).collect();
     for &index in &changed {
         knots[index].point.y = (heights[index][0] + heights[index][1]) / 2.0;
     }
@@ -103,10 +94,7 @@ pub(super) fn limit_climb(knots: &mut [Knot], closed: bool, grade: f64, bank_lim
         let knot = &mut knots[index];
         knot.forward = flat(knot.forward).normalize().with_y(slope).normalize();
         let [left, right] = heights[index];
-        let (sin, most) = (
-            (left - right) / (2.0 * knot.half_width * level(knot)),
-            steepest(knot),
-        );
+        let (sin, most) = ((left - right) / (2.0 * knot.half_width * level(knot)), steepest(knot));
         knot.bank = libm::asin(sin.clamp(-1.0, 1.0)).clamp(-most, most);
         knot.warning = knot.warning.or(Some(WarningKind::Flattened));
     }
@@ -127,10 +115,7 @@ impl Ladder {
         let mut pass = |from: usize, to: usize, rise: [f64; 2]| {
             let [left, right] =
                 [0, 1].map(|side| heights[to][side].min(heights[from][side] + rise[side]));
-            heights[to] = [
-                left.min(right + self.rungs[to]),
-                right.min(left + self.rungs[to]),
-            ];
+            heights[to] = [left.min(right + self.rungs[to]), right.min(left + self.rungs[to])];
         };
         for _ in 0..2 {
             (0..count).for_each(|span| pass(span, span + 1, self.rails[span]));
@@ -139,9 +124,7 @@ impl Ladder {
             }
         }
         for _ in 0..2 {
-            (0..count)
-                .rev()
-                .for_each(|span| pass(span + 1, span, self.rails[span]));
+            (0..count).rev().for_each(|span| pass(span + 1, span, self.rails[span]));
             if self.closed {
                 pass(0, count, [0.0; 2]);
             }

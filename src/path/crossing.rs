@@ -20,11 +20,7 @@ pub(super) fn open_crossings(knots: &mut [Knot], closed: bool) {
     let tree = RectTree::new((0..count).map(|span| chord(knots, span)).collect());
     for span in 0..count {
         let (area, mut seen) = (chord(knots, span), 0);
-        let end = if closed && span == 0 {
-            count - 1
-        } else {
-            count
-        };
+        let end = if closed && span == 0 { count - 1 } else { count };
         tree.descend(&mut |rect, held| {
             let enter = held.end > span + 2 && held.start < end && rect.intersects(&area);
             if enter && held.len() == 1 {
@@ -45,9 +41,7 @@ fn cross(knots: &mut [Knot], spans: [usize; 2], closed: bool) {
     let half_width = knots[spans[0]].half_width.max(knots[spans[1]].half_width);
     let [here, there] = [0, 1].map(|at| starts[at] + chords[at] * shares[at]);
     let sine = cross.abs() / (ways[0].length() * ways[1].length());
-    let meets = shares
-        .iter()
-        .all(|share| (-1e-9..=1.0 + 1e-9).contains(share));
+    let meets = shares.iter().all(|share| (-1e-9..=1.0 + 1e-9).contains(share));
     // A road that is laid twice over the same ground runs along itself, not across.
     if !(meets && sine > SHALLOWEST / 2.0 && (here.y - there.y).abs() < HEADROOM * half_width) {
         return;
@@ -60,11 +54,7 @@ fn cross(knots: &mut [Knot], spans: [usize; 2], closed: bool) {
         for ahead in [false, true] {
             let open = if ahead { count - span } else { span + 1 };
             for step in 0..if closed { count } else { open } {
-                let at = if ahead {
-                    span + step
-                } else {
-                    span + count - step
-                } % count;
+                let at = if ahead { span + step } else { span + count - step } % count;
                 if step > 0 && knots[at + usize::from(!ahead)].point.distance(here) > clear {
                     break;
                 }

@@ -101,15 +101,8 @@ impl Path {
             let Some(kind) = knot.warning else { continue };
             let (station, node) = (stations[index], knot.node as usize);
             let until = stations[spans.len().min(index + 1)] + SAME_TROUBLE * knot.half_width;
-            if last_seen[kind as usize]
-                .replace(until)
-                .is_none_or(|last| station > last)
-            {
-                warnings.push(Warning {
-                    kind,
-                    station,
-                    node,
-                });
+            if last_seen[kind as usize].replace(until).is_none_or(|last| station > last) {
+                warnings.push(Warning { kind, station, node });
             }
         }
         Self(Arc::new(Parts {
@@ -140,12 +133,7 @@ impl Path {
     /// The frame `station` metres along. A closed path takes any station and wraps it; on an open
     /// one, a station past either end is an error.
     pub fn at(&self, station: f64) -> Result<Frame> {
-        let (
-            Parts {
-                spans, stations, ..
-            },
-            length,
-        ) = (&*self.0, self.length());
+        let (Parts { spans, stations, .. }, length) = (&*self.0, self.length());
         let within = station.clamp(0.0, length);
         let station = if self.0.closed {
             check_range("station", station, -1e15..=1e15)?.rem_euclid(length)
@@ -174,11 +162,7 @@ impl Path {
                 format_args!("is {tolerance} m, which needs over {MAX_STATIONS} stations");
             return Err(Error::invalid("tolerance", problem));
         }
-        Ok(fineness
-            .places(self.spans())
-            .iter()
-            .map(|place| place.distance)
-            .collect())
+        Ok(fineness.places(self.spans()).iter().map(|place| place.distance).collect())
     }
 
     pub(crate) fn spans(&self) -> &[Span] {

@@ -46,10 +46,7 @@ pub(super) fn ease(knots: &mut Vec<Knot>, closed: bool, margin: f64) -> Result<(
     let reach = |knot: &Knot| knot.half_width + margin;
     let tightness =
         |pair: &[Knot]| curvature(&pair[0], &pair[1]) * reach(&pair[0]).max(reach(&pair[1]));
-    let mut tight: Vec<bool> = knots
-        .windows(2)
-        .map(|pair| tightness(pair) > TIGHT)
-        .collect();
+    let mut tight: Vec<bool> = knots.windows(2).map(|pair| tightness(pair) > TIGHT).collect();
     if !tight.contains(&true) {
         return Ok(());
     }
@@ -59,11 +56,7 @@ pub(super) fn ease(knots: &mut Vec<Knot>, closed: bool, margin: f64) -> Result<(
         }
     }
     // A closed path is cut open where it is calmest, and joined again afterwards.
-    let cut = if closed {
-        calmest(&tight, &lengths(knots))
-    } else {
-        0
-    };
+    let cut = if closed { calmest(&tight, &lengths(knots)) } else { 0 };
     let turns = knots[knots.len() - 1].bank - knots[0].bank;
     let last_node = knots[knots.len() - 1].node;
     if cut > 0 {
@@ -87,11 +80,8 @@ pub(super) fn ease(knots: &mut Vec<Knot>, closed: bool, margin: f64) -> Result<(
         let mut start = index - within(&mut lengths[..index].iter().rev());
         let mut end = index + 1 + within(&mut lengths[index + 1..].iter());
         while let Some((last, its_radius)) = windows.pop_if(|(last, _)| last.end >= start) {
-            (start, end, radius) = (
-                start.min(last.start),
-                end.max(last.end),
-                radius.max(its_radius),
-            );
+            (start, end, radius) =
+                (start.min(last.start), end.max(last.end), radius.max(its_radius));
         }
         windows.push((start..end, radius));
     }
@@ -101,7 +91,8 @@ pub(super) fn ease(knots: &mut Vec<Knot>, closed: bool, margin: f64) -> Result<(
         let free_ends = [window.start == 0, window.end == lengths.len()].map(|end| end && !closed);
         let old = &knots[window.start..=window.end];
         // A short window has room for only so much turning; narrowing does the rest.
-        let turning: f64 = old.windows(2).map(|pair| pair[0].forward.distance(pair[1].forward)).sum();
+        let turning: f64 =
+            old.windows(2).map(|pair| pair[0].forward.distance(pair[1].forward)).sum();
         let room: f64 = lengths[window.clone()].iter().sum();
         let radius = radius.min(room / (ROOM * turning));
         let mut chain = resample(old, &lengths[window.clone()], radius / LINKS, eased.len())?;
@@ -115,10 +106,8 @@ pub(super) fn ease(knots: &mut Vec<Knot>, closed: bool, margin: f64) -> Result<(
         let start = knots.partition_point(|knot| knot.node <= last_node);
         rotate(knots, start.min(knots.len() - 1), turns, last_node + 1);
         for knot in knots {
-            (knot.bank, knot.node) = (
-                knot.bank - turns,
-                knot.node.saturating_sub(last_node + 1).min(last_node),
-            );
+            (knot.bank, knot.node) =
+                (knot.bank - turns, knot.node.saturating_sub(last_node + 1).min(last_node));
         }
     }
     Ok(())
@@ -176,15 +165,7 @@ fn resample(old: &[Knot], lengths: &[f64], spacing: f64, before: usize) -> Resul
         let ([from, to], length) = ([&old[span], &old[span + 1]], lengths[span]);
         let t = ((station - start) / length.max(SAME_PLACE)).min(1.0);
         chain.push(Knot {
-            point: hermite(
-                &[
-                    from.point,
-                    to.point,
-                    from.forward * length,
-                    to.forward * length,
-                ],
-                t,
-            ),
+            point: hermite(&[from.point, to.point, from.forward * length, to.forward * length], t),
             half_width: from.half_width + (to.half_width - from.half_width) * t,
             bank: from.bank + (to.bank - from.bank) * t,
             warning,
@@ -202,14 +183,11 @@ fn relax(chain: &mut [Knot], radius: f64, free_ends: [bool; 2]) {
     let mut points: Vec<DVec3> = chain.iter().map(|knot| knot.point - origin).collect();
     let ends = [chain[0].forward, chain[count - 1].forward];
     for _ in 0..ROUNDS {
-        let mut links: Vec<(DVec3, f64)> = (points.windows(2))
-            .map(|pair| (pair[1] - pair[0]).normalize_and_length())
-            .collect();
+        let mut links: Vec<(DVec3, f64)> =
+            (points.windows(2)).map(|pair| (pair[1] - pair[0]).normalize_and_length()).collect();
         // A link across a cusp is short; as long as its neighbours, it has room to turn.
         let mean = links.iter().map(|link| link.1).sum::<f64>() / links.len() as f64;
-        links
-            .iter_mut()
-            .for_each(|link| link.1 = link.1.max(0.5 * mean));
+        links.iter_mut().for_each(|link| link.1 = link.1.max(0.5 * mean));
         for sweep in 0..SWEEPS {
             for (end, link) in [0, count - 2].into_iter().enumerate() {
                 if !free_ends[end] {
@@ -225,11 +203,7 @@ fn relax(chain: &mut [Knot], radius: f64, free_ends: [bool; 2]) {
         for (direction, length) in links {
             moved.push(moved[moved.len() - 1] + direction * length);
         }
-        let drift: Vec<DVec3> = moved
-            .iter()
-            .zip(&points)
-            .map(|(new, old)| new - old)
-            .collect();
+        let drift: Vec<DVec3> = moved.iter().zip(&points).map(|(new, old)| new - old).collect();
         let half_window = ((WINDOW * LINKS / 3.0) as usize).min(count - 1);
         let smooth = blur(&blur(&drift, half_window), half_window);
         points = moved.iter().zip(smooth).map(|(new, drift)| new - drift).collect();
@@ -245,9 +219,8 @@ fn relax(chain: &mut [Knot], radius: f64, free_ends: [bool; 2]) {
         chain[index].point = origin + points[index];
         chain[index].forward = (before.0 * after.1 + after.0 * before.1).normalize_or(after.0);
     }
-    for (free, [end, inner, span]) in free_ends
-        .into_iter()
-        .zip([[0, 1, 0], [count - 1, count - 2, count - 2]])
+    for (free, [end, inner, span]) in
+        free_ends.into_iter().zip([[0, 1, 0], [count - 1, count - 2, count - 2]])
     {
         if free {
             chain[end].forward = -chain[inner].forward.reflect(link(span).0);
@@ -276,20 +249,12 @@ fn across(from: DVec3, to: DVec3) -> DVec3 {
 fn limit_turns(links: &mut [(DVec3, f64)], radius: f64, backward: bool) -> bool {
     let mut settled = true;
     for step in 0..links.len() - 1 {
-        let index = if backward {
-            links.len() - 2 - step
-        } else {
-            step
-        };
+        let index = if backward { links.len() - 2 - step } else { step };
         let ((before, first), (after, second)) = (links[index], links[index + 1]);
         let limit = (first + second) / (2.0 * radius);
         if before.distance_squared(after) > 1.02 * limit * limit {
             let sum = before + after;
-            let middle = if sum.length() > 1e-6 {
-                sum.normalize()
-            } else {
-                across(before, after)
-            };
+            let middle = if sum.length() > 1e-6 { sum.normalize() } else { across(before, after) };
             let spread = (after - before).normalize() * (limit / 2.0);
             links[index].0 = (middle - spread).normalize();
             links[index + 1].0 = (middle + spread).normalize();
@@ -305,11 +270,7 @@ fn blur(values: &[DVec3], half_window: usize) -> Vec<DVec3> {
     let at = |index: isize| {
         let end = index.clamp(0, last);
         let mirrored = values[(2 * end - index).clamp(0, last) as usize];
-        if end == index {
-            mirrored
-        } else {
-            2.0 * values[end as usize] - mirrored
-        }
+        if end == index { mirrored } else { 2.0 * values[end as usize] - mirrored }
     };
     let mut sum: DVec3 = (-half - 1..half).map(at).sum();
     (0..=last)

@@ -46,9 +46,12 @@ pub(super) fn orient(knots: &mut [Knot], closed: bool, framing: Framing) -> Resu
     }
     let is_level = |knot: &Knot| knot.forward.y.abs() < LEVEL;
     let mut done = 0;
-    while let Some(steep) = (done + 1..knots.len()).find(|&at| knots[at].forward.y.abs() > STEEPEST) {
+    while let Some(steep) = (done + 1..knots.len()).find(|&at| knots[at].forward.y.abs() > STEEPEST)
+    {
         let start = (done..steep).rfind(|&at| is_level(&knots[at])).unwrap_or(done);
-        let landed = |at: usize, knot: &Knot| start + at > steep && is_level(knot) && knot.forward.cross(knot.left).y > 0.0;
+        let landed = |at: usize, knot: &Knot| {
+            start + at > steep && is_level(knot) && knot.forward.cross(knot.left).y > 0.0
+        };
         done = start + carry_through(&mut knots[start..], closed, landed);
     }
     Ok(upright)

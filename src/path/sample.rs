@@ -34,11 +34,7 @@ pub(crate) struct Fineness {
 
 impl Fineness {
     pub fn new(tolerance: f64) -> Self {
-        Self {
-            tolerance,
-            strip: 1.0,
-            least_half_width: 0.0,
-        }
+        Self { tolerance, strip: 1.0, least_half_width: 0.0 }
     }
 
     /// The greatest second derivative of an edge, and the error from twist per metre.
@@ -66,11 +62,7 @@ impl Fineness {
 
     /// At least as many as [`places`](Self::places) gives.
     pub fn count(&self, spans: &[Span]) -> f64 {
-        spans
-            .iter()
-            .map(|span| self.density(span) * span.length + 1.0)
-            .sum::<f64>()
-            + 1.0
+        spans.iter().map(|span| self.density(span) * span.length + 1.0).sum::<f64>() + 1.0
     }
 
     /// Both ends of `spans`, and as few places between them as will do.
@@ -104,11 +96,7 @@ impl Fineness {
             }
             distance += span.length;
         }
-        places.push(Place {
-            span: spans.len() - 1,
-            t: 1.0,
-            distance,
-        });
+        places.push(Place { span: spans.len() - 1, t: 1.0, distance });
         places
     }
 }
@@ -122,11 +110,7 @@ pub(crate) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(spans: &'a [Span]) -> Self {
-        Self {
-            spans,
-            span: 0,
-            start: 0.0,
-        }
+        Self { spans, span: 0, start: 0.0 }
     }
 
     /// Any distance past the end gives the end exactly.

@@ -52,10 +52,7 @@ impl Section {
 
     /// A level arc of `radius` metres through `angle` radians; positive turns left.
     pub fn curve(radius: f64, angle: f64) -> Self {
-        Self {
-            plan: Plan::Curve { radius, angle },
-            ..Self::straight(0.0)
-        }
+        Self { plan: Plan::Curve { radius, angle }, ..Self::straight(0.0) }
     }
 
     /// A straight that climbs by `rise` metres.
@@ -123,11 +120,7 @@ impl Course {
                     .map_err(|error| error.context(format_args!("section {index}")))
             })
             .collect::<Result<Vec<_>>>()?;
-        let mut pen = Pen {
-            point: self.start.into(),
-            heading: self.heading,
-            controls: Vec::new(),
-        };
+        let mut pen = Pen { point: self.start.into(), heading: self.heading, controls: Vec::new() };
         let count = measures.len();
         for (index, &(length, own)) in measures.iter().enumerate() {
             let [before, after] = if closed {
@@ -146,10 +139,7 @@ impl Course {
             pen.draw(after.0, [own, after.1], [0.0, 0.5], label)?;
         }
         if closed {
-            pen.close(
-                self.heading,
-                measures.iter().map(|(length, _)| length).sum(),
-            );
+            pen.close(self.heading, measures.iter().map(|(length, _)| length).sum());
         }
         Ok(pen.controls)
     }
@@ -188,9 +178,7 @@ impl Pen {
             DVec3::new(sin, value(1, u), cos)
         };
         let least = if from == to { 1.0 } else { JOIN_STEPS / 2.0 };
-        let steps = (length * from[0].abs().max(to[0].abs()) / STEP_TURN)
-            .ceil()
-            .max(least);
+        let steps = (length * from[0].abs().max(to[0].abs()) / STEP_TURN).ceil().max(least);
         check_count(self.controls.len().saturating_add(steps as usize))?;
         let (step, stride) = (length / steps, (phases[1] - phases[0]) / steps);
         let control = |point: DVec3, u: f64| Control {

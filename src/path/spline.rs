@@ -55,12 +55,7 @@ pub(super) fn knots(controls: &[Control], closed: bool, longest: f64) -> Result<
         let roll = (pair[1].bank - pair[0].bank).abs();
         let curve = Curve {
             origin: pair[0].point,
-            points: [
-                DVec3::ZERO,
-                handles[index][1],
-                chord + handles[index + 1][0],
-                chord,
-            ],
+            points: [DVec3::ZERO, handles[index][1], chord + handles[index + 1][0], chord],
             longest: longest.min(chords[index].length * MAX_TURN / (2.0 * roll)),
             shortest: (1e-3 * pair[0].half_width).max(10.0 * SAME_PLACE),
         };
@@ -70,18 +65,12 @@ pub(super) fn knots(controls: &[Control], closed: bool, longest: f64) -> Result<
         }
         let first = knots.len();
         knots.push(start);
-        let end = Knot {
-            point: pair[1].point,
-            ..curve.knot(1.0)
-        };
+        let end = Knot { point: pair[1].point, ..curve.knot(1.0) };
         curve.divide([0.0, 1.0], end, &mut knots)?;
 
         let added = &mut knots[first..];
         let total: f64 = added.windows(2).map(|at| at[0].length_to(&at[1])).sum();
-        let (width, bank) = (
-            profile(index, |at| at.half_width),
-            profile(index, |at| at.bank),
-        );
+        let (width, bank) = (profile(index, |at| at.half_width), profile(index, |at| at.bank));
         let mut station = 0.0;
         for at in 0..added.len() {
             if at > 0 {
@@ -96,10 +85,7 @@ pub(super) fn knots(controls: &[Control], closed: bool, longest: f64) -> Result<
     if closed {
         let (first, last) = (knots[0], knots[knots.len() - 1]);
         knots.pop_if(|last| last.forward.distance(first.forward) < CORNER);
-        knots.push(Knot {
-            forward: first.forward,
-            ..last
-        });
+        knots.push(Knot { forward: first.forward, ..last });
     }
     Ok(knots)
 }
@@ -151,10 +137,7 @@ fn smooth_handles(chords: &[Chord], index: usize, closed: bool) -> [DVec3; 2] {
         let arc = 2.0 / (1.0 + direction.dot(own.direction).max(0.5));
         own.length / 3.0 * share * arc
     };
-    [
-        -direction * reach(before, after),
-        direction * reach(after, before),
-    ]
+    [-direction * reach(before, after), direction * reach(after, before)]
 }
 
 struct Curve {
@@ -171,9 +154,7 @@ impl Curve {
         let (ab, bc, cd) = (a.lerp(b, t), b.lerp(c, t), c.lerp(d, t));
         let (near, far) = (ab.lerp(bc, t), bc.lerp(cd, t));
         // A handle of no length leaves the direction to the next control point.
-        let forward = [far - near, cd - ab, d - a]
-            .into_iter()
-            .find(|way| way.length() > 1e-9);
+        let forward = [far - near, cd - ab, d - a].into_iter().find(|way| way.length() > 1e-9);
         Knot {
             point: self.origin + near.lerp(far, t),
             forward: forward.map_or(DVec3::Z, DVec3::normalize),
@@ -190,13 +171,11 @@ impl Curve {
         let fits = || {
             let (chord, arc) = (end.point - start.point, start.length_to(&end));
             let span = [DVec3::ZERO, chord, start.forward * arc, end.forward * arc];
-            [middle, self.knot(0.75 * from + 0.25 * to)]
-                .iter()
-                .all(|knot| {
-                    let point = knot.point - start.point;
-                    let error = point - hermite(&span, point.dot(chord) / chord.length_squared());
-                    error.reject_from_normalized(knot.forward).length() <= FIT
-                })
+            [middle, self.knot(0.75 * from + 0.25 * to)].iter().all(|knot| {
+                let point = knot.point - start.point;
+                let error = point - hermite(&span, point.dot(chord) / chord.length_squared());
+                error.reject_from_normalized(knot.forward).length() <= FIT
+            })
         };
         if length < self.shortest || (length <= self.longest && turn <= MAX_TURN && fits()) {
             knots.push(end);

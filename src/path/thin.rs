@@ -58,10 +58,7 @@ pub(super) fn merge_repeats(controls: &mut Vec<Control>, closed: bool) {
 pub(super) fn thin(controls: &[Control]) -> Vec<Control> {
     let mut kept = vec![controls[0]];
     for start in (0..controls.len() - 1).step_by(BLOCK) {
-        keep(
-            &controls[start..controls.len().min(start + BLOCK + 1)],
-            &mut kept,
-        );
+        keep(&controls[start..controls.len().min(start + BLOCK + 1)], &mut kept);
     }
     kept
 }

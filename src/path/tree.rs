@@ -103,9 +103,8 @@ impl RectTree {
         visit: &mut impl FnMut(usize) -> f64,
     ) {
         let mut order = [(f64::INFINITY, 0); 1 << SHIFT];
-        for (slot, (index, rect)) in order
-            .iter_mut()
-            .zip((first..).zip(&self.levels[level][first..]))
+        for (slot, (index, rect)) in
+            order.iter_mut().zip((first..).zip(&self.levels[level][first..]))
         {
             *slot = (rect.distance(point), index);
         }

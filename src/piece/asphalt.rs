@@ -19,10 +19,7 @@ static CONCRETE: LazyLock<Paint> =
 static STEEL: LazyLock<Paint> =
     LazyLock::new(|| paint(Material::colored("steel", [0.16, 0.18, 0.2])));
 static LAMP: LazyLock<Paint> = LazyLock::new(|| {
-    paint(Material {
-        emissive: [1.0, 0.9, 0.65],
-        ..Material::colored("lamp", [1.0, 0.95, 0.8])
-    })
+    paint(Material { emissive: [1.0, 0.9, 0.65], ..Material::colored("lamp", [1.0, 0.95, 0.8]) })
 });
 static KIT: LazyLock<Kit> = LazyLock::new(|| Kit {
     deck: paint(painted("asphalt", 512, 5.0, deck)),
@@ -68,16 +65,8 @@ pub(super) fn piece(variant: Variant) -> Piece {
         let (mut steel, mut lamps) = (blank(&STEEL), blank(&LAMP));
         for (side, z) in [(1.0, 0.25 * LAMP_SPACING), (-1.0, 0.75 * LAMP_SPACING)] {
             let (post, head) = (side * (OUTSIDE - 0.25), side * 4.6);
-            add_box(
-                &mut steel,
-                [post - 0.09, WALL_HEIGHT, z - 0.09],
-                [post + 0.09, 7.5, z + 0.09],
-            );
-            add_box(
-                &mut steel,
-                [post + 0.09 * side, 7.5, z - 0.16],
-                [head, 7.64, z + 0.16],
-            );
+            add_box(&mut steel, [post - 0.09, WALL_HEIGHT, z - 0.09], [post + 0.09, 7.5, z + 0.09]);
+            add_box(&mut steel, [post + 0.09 * side, 7.5, z - 0.16], [head, 7.64, z + 0.16]);
             add_box(
                 &mut lamps,
                 [head + 0.05 * side, 7.42, z - 0.13],

@@ -54,11 +54,7 @@ impl Bend {
             Keep::Chord => 1.0 / sinc(angle / 2.0),
             Keep::Arc => 1.0,
         };
-        Ok(Self {
-            length,
-            angle,
-            stretch,
-        })
+        Ok(Self { length, angle, stretch })
     }
 
     /// The yaw of the next piece: radians from +Z toward +X.
@@ -124,12 +120,8 @@ impl Bend {
             let follow = |vector: [f32; 3], scales: [f64; 3]| {
                 let vector = DVec3::from(vector.map(f64::from));
                 let v = (vector * DVec3::from(scales)).normalize_or(vector);
-                [
-                    v.x * forward.y + v.z * forward.x,
-                    v.y,
-                    v.z * forward.y - v.x * forward.x,
-                ]
-                .map(|value| value as f32)
+                [v.x * forward.y + v.z * forward.x, v.y, v.z * forward.y - v.x * forward.x]
+                    .map(|value| value as f32)
             };
             mesh.normals[index] = follow(mesh.normals[index], [scale, scale, 1.0]);
             if let Some([x, y, z, _]) = mesh.tangents.get_mut(index) {
@@ -146,15 +138,8 @@ pub(super) fn arc(distance: f64, angle: f64) -> (DVec2, DVec2) {
     let half = angle / 2.0;
     let sinc = sinc(half);
     let sin = half * sinc;
-    let cos = if half.abs() < SERIES_LIMIT {
-        (1.0 - sin * sin).sqrt()
-    } else {
-        libm::cos(half)
-    };
-    (
-        DVec2::new(sin, cos) * (distance * sinc),
-        DVec2::new(2.0 * sin * cos, 1.0 - 2.0 * sin * sin),
-    )
+    let cos = if half.abs() < SERIES_LIMIT { (1.0 - sin * sin).sqrt() } else { libm::cos(half) };
+    (DVec2::new(sin, cos) * (distance * sinc), DVec2::new(2.0 * sin * cos, 1.0 - 2.0 * sin * sin))
 }
 
 /// `sin x / x`, which is 1 at 0.

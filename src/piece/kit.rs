@@ -23,12 +23,7 @@ pub(super) const WALL_HEIGHT: f64 = 1.5;
 /// Metres to one repeat of the deck's and the walls' textures.
 pub(super) const REPEAT: f64 = 12.0;
 /// The left girder, from the outside of the deck to under its shoulder.
-const GIRDER: [[f64; 2]; 4] = [
-    [OUTSIDE, 0.0],
-    [OUTSIDE, -0.9],
-    [4.9, -0.9],
-    [SHOULDER, -0.3],
-];
+const GIRDER: [[f64; 2]; 4] = [[OUTSIDE, 0.0], [OUTSIDE, -0.9], [4.9, -0.9], [SHOULDER, -0.3]];
 /// Strips across the middle. More of them follow a change of bank with fewer cross-sections.
 const STRIPS: usize = 6;
 /// Metres to one repeat of the grating.
@@ -52,33 +47,22 @@ impl Kit {
         let (walled, grated) = (variant != Variant::WallLess, variant == Variant::Grated);
         let (mut deck, mut wall, mut girder) =
             (ribbon(&self.deck), ribbon(&self.wall), ribbon(&self.girder));
-        let mut grate = Ribbon {
-            uv_length: GRATE_REPEAT,
-            ..ribbon(&self.grate)
-        };
+        let mut grate = Ribbon { uv_length: GRATE_REPEAT, ..ribbon(&self.grate) };
         let middle =
             (0..=STRIPS).map(|strip| SHOULDER * (2.0 * strip as f64 / STRIPS as f64 - 1.0));
         let across = |x: f64| (DVec2::new(x, 0.0), 0.5 + x / (2.0 * HALF_WIDTH));
         if grated {
-            let line: Vec<_> = middle
-                .map(|x| (DVec2::new(x, 0.0), x / GRATE_REPEAT * 1.5))
-                .collect();
+            let line: Vec<_> =
+                middle.map(|x| (DVec2::new(x, 0.0), x / GRATE_REPEAT * 1.5)).collect();
             grate.add_line(&line, 0.1);
             deck.add_line(&[-HALF_WIDTH, -SHOULDER].map(across), 0.1);
             deck.add_line(&[SHOULDER, HALF_WIDTH].map(across), 0.1);
         } else {
-            let line: Vec<_> = [-HALF_WIDTH]
-                .into_iter()
-                .chain(middle)
-                .chain([HALF_WIDTH])
-                .map(across)
-                .collect();
+            let line: Vec<_> =
+                [-HALF_WIDTH].into_iter().chain(middle).chain([HALF_WIDTH]).map(across).collect();
             deck.add_line(&line, 0.1);
-            let underside: Vec<_> = line[1..line.len() - 1]
-                .iter()
-                .rev()
-                .map(|&(at, u)| (at.with_y(-0.3), u))
-                .collect();
+            let underside: Vec<_> =
+                line[1..line.len() - 1].iter().rev().map(|&(at, u)| (at.with_y(-0.3), u)).collect();
             girder.add_line(&underside, 0.1);
         }
 
@@ -91,11 +75,8 @@ impl Kit {
         ];
         add_both_sides(&mut wall, if walled { &rim } else { &rim[1..3] });
         let inner_face = grated.then_some([SHOULDER, 0.0]);
-        let beam: Vec<_> = GIRDER
-            .into_iter()
-            .chain(inner_face)
-            .map(|at| (at, at[0] / REPEAT))
-            .collect();
+        let beam: Vec<_> =
+            GIRDER.into_iter().chain(inner_face).map(|at| (at, at[0] / REPEAT)).collect();
         add_both_sides(&mut girder, &beam);
 
         let wall_corners = if walled { &rim[..3] } else { &rim[2..3] };
@@ -105,26 +86,18 @@ impl Kit {
             .chain(&GIRDER[1..])
             .map(|&at| at.into())
             .collect();
-        girder.cap = left
-            .iter()
-            .copied()
-            .chain(left.iter().rev().map(|at| at.with_x(-at.x)))
-            .collect();
+        girder.cap =
+            left.iter().copied().chain(left.iter().rev().map(|at| at.with_x(-at.x))).collect();
         let corners = &girder.cap;
-        let section = (0..corners.len())
-            .map(|at| [corners[at], corners[(at + 1) % corners.len()]])
-            .collect();
+        let section =
+            (0..corners.len()).map(|at| [corners[at], corners[(at + 1) % corners.len()]]).collect();
         Piece {
             ribbons: [deck, grate, wall, girder]
                 .into_iter()
                 .filter(|ribbon| !ribbon.edges.is_empty())
                 .collect(),
             tile: Tile::new(trim, length),
-            widening: Widening {
-                half_width: HALF_WIDTH,
-                wall: SHOULDER,
-                elastic: true,
-            },
+            widening: Widening { half_width: HALF_WIDTH, wall: SHOULDER, elastic: true },
             reach: OUTSIDE,
             section,
         }
@@ -135,41 +108,27 @@ impl Kit {
         let mut mesh = blank(&self.girder);
         for beam in 0..(length / 6.0) as usize {
             let z = 3.0 + 6.0 * beam as f64;
-            add_box(
-                &mut mesh,
-                [-SHOULDER, -0.3, z - 0.2],
-                [SHOULDER, -0.05, z + 0.2],
-            );
+            add_box(&mut mesh, [-SHOULDER, -0.3, z - 0.2], [SHOULDER, -0.05, z + 0.2]);
         }
         mesh
     }
 }
 
 fn ribbon(material: &Paint) -> Ribbon {
-    Ribbon {
-        uv_length: REPEAT,
-        material: material.clone(),
-        ..Ribbon::default()
-    }
+    Ribbon { uv_length: REPEAT, material: material.clone(), ..Ribbon::default() }
 }
 
 /// Adds a line on the left, and its mirror image on the right.
 fn add_both_sides(ribbon: &mut Ribbon, left: &[([f64; 2], f64)]) {
     let left: Vec<(DVec2, f64)> = left.iter().map(|&(at, u)| (at.into(), u)).collect();
-    let right: Vec<(DVec2, f64)> = left
-        .iter()
-        .rev()
-        .map(|&(at, u)| (at.with_x(-at.x), u))
-        .collect();
+    let right: Vec<(DVec2, f64)> =
+        left.iter().rev().map(|&(at, u)| (at.with_x(-at.x), u)).collect();
     ribbon.add_line(&left, 0.1);
     ribbon.add_line(&right, 0.1);
 }
 
 pub(super) fn blank(material: &Paint) -> Mesh {
-    Mesh {
-        material: material.clone(),
-        ..Mesh::default()
-    }
+    Mesh { material: material.clone(), ..Mesh::default() }
 }
 
 /// Adds the box between two opposite corners.
@@ -203,25 +162,16 @@ pub(super) fn painted(
     let pixel = |index: u32| {
         let [column, row] = [index % size, index / size];
         // Four samples to a pixel, or slanted lines would be jagged.
-        let samples = [
-            [0.375, 0.125],
-            [0.875, 0.375],
-            [0.625, 0.875],
-            [0.125, 0.625],
-        ]
-        .map(|[u, v]| {
-            color(
-                (f64::from(column) + u) / f64::from(size),
-                (f64::from(row) + v) / f64::from(size),
-            )
-        });
+        let samples =
+            [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]].map(|[u, v]| {
+                color(
+                    (f64::from(column) + u) / f64::from(size),
+                    (f64::from(row) + v) / f64::from(size),
+                )
+            });
         let speck = grain * (2.0 * unit(hash(0, [index.into()])) - 1.0);
         [0, 1, 2, 3].map(|channel| {
-            let mean = samples
-                .iter()
-                .map(|sample| f64::from(sample[channel]))
-                .sum::<f64>()
-                / 4.0;
+            let mean = samples.iter().map(|sample| f64::from(sample[channel])).sum::<f64>() / 4.0;
             (mean + if channel < 3 { speck } else { 0.0 }).round() as u8
         })
     };
@@ -234,9 +184,7 @@ pub(super) fn painted(
 /// Bars of one colour. They cover over half of it, so that it is still there from afar.
 pub(super) fn grating(name: &str, [red, green, blue]: [u8; 3]) -> Material {
     let bars = |u: f64, v: f64| {
-        let hole = [u, v]
-            .iter()
-            .all(|at| ((4.0 * at).fract() - 0.5).abs() < 0.3125);
+        let hole = [u, v].iter().all(|at| ((4.0 * at).fract() - 0.5).abs() < 0.3125);
         [red, green, blue, if hole { 0 } else { 255 }]
     };
     Material {

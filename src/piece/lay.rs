@@ -25,10 +25,7 @@ pub struct LaySettings {
 
 impl Default for LaySettings {
     fn default() -> Self {
-        Self {
-            tolerance: 0.01,
-            origin: [0.0; 3],
-        }
+        Self { tolerance: 0.01, origin: [0.0; 3] }
     }
 }
 
@@ -79,14 +76,9 @@ impl Piece {
 
     /// One straight tile from Z = 0, widened or narrowed to `width` metres.
     pub fn model(&self, width: f64) -> Result<Model> {
-        let path = Path::through([[0.0; 3], [0.0, 0.0, self.length()]])
-            .width(width)
-            .build()?;
+        let path = Path::through([[0.0; 3], [0.0, 0.0, self.length()]]).width(width).build()?;
         let mut model = Model::default();
-        let run = Run {
-            caps: [false; 2],
-            ..Run::whole(&path, &LaySettings::default())?
-        };
+        let run = Run { caps: [false; 2], ..Run::whole(&path, &LaySettings::default())? };
         self.lay_run(&run, &mut model)?;
         Ok(model)
     }
@@ -97,19 +89,14 @@ impl Piece {
             check_vertices(fineness.count(run.spans) * self.ring_vertices())?;
             let rings: Vec<(Placer, f64)> = (fineness.places(run.spans).into_iter())
                 .map(|at| {
-                    (
-                        Placer::new(run.spans, at, widening, self.reach, run.origin),
-                        at.distance,
-                    )
+                    (Placer::new(run.spans, at, widening, self.reach, run.origin), at.distance)
                 })
                 .collect();
             let length = run.length();
             for ribbon in &self.ribbons {
                 let v_rate = (length / ribbon.uv_length).round().max(1.0) / length;
                 let mesh = canvas.mesh_for(Look::textured(&ribbon.material));
-                let placers = rings
-                    .iter()
-                    .map(|(placer, distance)| (placer, distance * v_rate));
+                let placers = rings.iter().map(|(placer, distance)| (placer, distance * v_rate));
                 ribbon.sweep(widening, placers, mesh);
                 for (end, ring) in [0, rings.len() - 1].into_iter().enumerate() {
                     if run.caps[end] {
@@ -119,8 +106,7 @@ impl Piece {
             }
         }
         if self.shows_tile(run.stretch) {
-            self.tile
-                .lay(run, (widening, self.reach), &fineness, run.stretch, canvas)?;
+            self.tile.lay(run, (widening, self.reach), &fineness, run.stretch, canvas)?;
         }
         Ok(())
     }
@@ -129,11 +115,7 @@ impl Piece {
     pub(crate) fn vertices_per_metre(&self, span: &Span, tolerance: f64, stretch: f64) -> f64 {
         let cuts = self.fineness(tolerance).density(span);
         let tiles = 1.0 / (self.length() * stretch);
-        let repeated = if self.shows_tile(stretch) {
-            self.tile.vertices(tiles, cuts)
-        } else {
-            0.0
-        };
+        let repeated = if self.shows_tile(stretch) { self.tile.vertices(tiles, cuts) } else { 0.0 };
         (cuts + 0.5 / span.length.max(10.0)) * self.ring_vertices() + repeated
     }
 
@@ -142,19 +124,12 @@ impl Piece {
     }
 
     fn ring_vertices(&self) -> f64 {
-        self.ribbons
-            .iter()
-            .map(|ribbon| ribbon.vertices.len() as f64)
-            .sum()
+        self.ribbons.iter().map(|ribbon| ribbon.vertices.len() as f64).sum()
     }
 
     fn fineness(&self, tolerance: f64) -> Fineness {
         Fineness {
-            strip: if self.widening.elastic {
-                ELASTIC_STRIP
-            } else {
-                1.0
-            },
+            strip: if self.widening.elastic { ELASTIC_STRIP } else { 1.0 },
             ..Fineness::new(tolerance)
         }
     }

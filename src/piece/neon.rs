@@ -18,16 +18,10 @@ const CYAN: [u8; 4] = [30, 226, 255, 255];
 const PINK: [u8; 4] = [255, 48, 170, 255];
 
 static HULL: LazyLock<Paint> = LazyLock::new(|| {
-    paint(Material {
-        roughness: 0.4,
-        ..Material::colored("hull", [0.05, 0.055, 0.1])
-    })
+    paint(Material { roughness: 0.4, ..Material::colored("hull", [0.05, 0.055, 0.1]) })
 });
 static GLOW: LazyLock<Paint> = LazyLock::new(|| {
-    paint(Material {
-        emissive: [1.0, 0.04, 0.42],
-        ..Material::colored("glow", [0.5, 0.02, 0.2])
-    })
+    paint(Material { emissive: [1.0, 0.04, 0.42], ..Material::colored("glow", [0.5, 0.02, 0.2]) })
 });
 static KIT: LazyLock<Kit> = LazyLock::new(|| Kit {
     deck: paint(glowing(painted("neon deck", 512, 1.0, deck))),
@@ -41,12 +35,7 @@ static KIT: LazyLock<Kit> = LazyLock::new(|| Kit {
 
 /// Light of its own in the colours of its texture, so that the bright parts shine in shadow.
 fn glowing(material: Material) -> Material {
-    Material {
-        color: [0.6, 0.6, 0.6, 1.0],
-        emissive: [0.8; 3],
-        roughness: 0.45,
-        ..material
-    }
+    Material { color: [0.6, 0.6, 0.6, 1.0], emissive: [0.8; 3], roughness: 0.45, ..material }
 }
 
 fn deck(u: f64, v: f64) -> [u8; 4] {
@@ -97,16 +86,8 @@ pub(super) fn piece(variant: Variant) -> Piece {
                 [side * inner, GATE_HEIGHT, z + 0.2],
             );
         }
-        add_box(
-            &mut hull,
-            [-OUTSIDE, top, z - 0.3],
-            [OUTSIDE, top + 0.35, z + 0.3],
-        );
-        add_box(
-            &mut glow,
-            [-inner, GATE_HEIGHT, z - 0.2],
-            [inner, top, z + 0.2],
-        );
+        add_box(&mut hull, [-OUTSIDE, top, z - 0.3], [OUTSIDE, top + 0.35, z + 0.3]);
+        add_box(&mut glow, [-inner, GATE_HEIGHT, z - 0.2], [inner, top, z + 0.2]);
         trim.extend([hull, glow]);
     }
     trim.extend((variant == Variant::Grated).then(|| KIT.cross_beams(GATE_SPACING)));

@@ -66,9 +66,7 @@ impl Outline {
             Some(deck) if deck != 0.0 => piece = piece.moved(1.0, -deck),
             Some(_) => {}
             // Sleepers, say, with a gap at the cut: nothing may fall between them.
-            None => piece
-                .section
-                .push([-piece.reach, piece.reach].map(|x| DVec2::new(x, 0.0))),
+            None => piece.section.push([-piece.reach, piece.reach].map(|x| DVec2::new(x, 0.0))),
         }
 
         let mut balance: FxHashMap<[i64; 2], i32> = FxHashMap::default();
@@ -121,10 +119,7 @@ impl Outline {
 
     /// The lowest Y at `x`.
     pub fn underside(&self, fit: &Fit, x: f64) -> f64 {
-        let heights = self
-            .edges
-            .iter()
-            .filter_map(|edge| height_at(edge.ends(fit), x));
+        let heights = self.edges.iter().filter_map(|edge| height_at(edge.ends(fit), x));
         heights.fold(0.0, f64::min)
     }
 }
@@ -165,11 +160,7 @@ fn cut(model: &Model, z: f64) -> Vec<[DVec2; 2]> {
 /// Joins edges that continue each other in a line.
 fn merge(edges: &[[DVec2; 2]]) -> Vec<[DVec2; 2]> {
     let by_end = |end: usize| -> FxHashMap<[i64; 2], usize> {
-        edges
-            .iter()
-            .enumerate()
-            .map(|(index, edge)| (cell(edge[end]), index))
-            .collect()
+        edges.iter().enumerate().map(|(index, edge)| (cell(edge[end]), index)).collect()
     };
     let (lookup, mut used, mut merged) =
         ([by_end(0), by_end(1)], vec![false; edges.len()], Vec::new());

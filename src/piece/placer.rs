@@ -48,12 +48,7 @@ impl Placer {
         if fold > FOLD {
             fit.scale *= FOLD / fold;
         }
-        Self {
-            axes: DMat3::from_cols(ring.left, ring.up, motion.forward),
-            ring,
-            motion,
-            fit,
-        }
+        Self { axes: DMat3::from_cols(ring.left, ring.up, motion.forward), ring, motion, fit }
     }
 
     /// `stretch` is the metres of path that a metre of the piece covers.
@@ -123,10 +118,7 @@ impl<'a> Look<'a> {
     }
 
     pub fn textured(material: &'a Option<Arc<Material>>) -> Self {
-        Self {
-            material,
-            attributes: [true, false, false],
-        }
+        Self { material, attributes: [true, false, false] }
     }
 }
 
@@ -139,11 +131,7 @@ pub(crate) trait Canvas {
     /// The mesh to add to for this look, so that there is one draw call for each.
     fn mesh_for(&mut self, look: Look) -> &mut Mesh {
         let address = |look: Look| (look.material.as_ref().map(Arc::as_ptr), look.attributes);
-        match self
-            .meshes()
-            .iter()
-            .position(|mesh| address(Look::of(mesh)) == address(look))
-        {
+        match self.meshes().iter().position(|mesh| address(Look::of(mesh)) == address(look)) {
             Some(index) => &mut self.meshes()[index],
             None => {
                 let mesh = self.add();

@@ -44,20 +44,13 @@ pub struct Profile {
 impl Profile {
     /// A loop of 3 to 10,000 corners in either order, convex or not: the outline of a solid.
     pub fn closed(corners: impl IntoIterator<Item = impl Into<[f64; 2]>>) -> Self {
-        Self {
-            closed: true,
-            ..Self::open(corners)
-        }
+        Self { closed: true, ..Self::open(corners) }
     }
 
     /// A line of 2 to 10,000 corners: a sheet. Where it runs toward +X, its front faces up.
     pub fn open(corners: impl IntoIterator<Item = impl Into<[f64; 2]>>) -> Self {
         Self {
-            corners: corners
-                .into_iter()
-                .take(MAX_CORNERS + 1)
-                .map(Into::into)
-                .collect(),
+            corners: corners.into_iter().take(MAX_CORNERS + 1).map(Into::into).collect(),
             closed: false,
             crease_angle: PI / 6.0,
             welded: true,
@@ -71,10 +64,7 @@ impl Profile {
     /// Corners that turn by more than this are sharp, 0 to π radians; 30° by default. Too high:
     /// a box is shaded like a tube.
     pub fn crease_angle(self, crease_angle: f64) -> Self {
-        Self {
-            crease_angle,
-            ..self
-        }
+        Self { crease_angle, ..self }
     }
 
     /// Whether faces share their vertices wherever normals and UVs allow, as by default. If not,
@@ -113,16 +103,13 @@ impl Profile {
         let corners = self.checked_corners()?;
         let sweep = self.sweep(&corners, path, settings)?;
         let (ribbon, mut mesh) = (self.ribbon(&corners, self.closed), Mesh::default());
-        let placers = sweep
-            .places
-            .iter()
-            .map(|&place| (sweep.placer(place), place.distance * sweep.v_rate));
+        let placers =
+            sweep.places.iter().map(|&place| (sweep.placer(place), place.distance * sweep.v_rate));
         ribbon.sweep(&sweep.widening, placers, &mut mesh);
         if self.caps && !path.is_closed() {
-            for (far, place) in [
-                (false, sweep.places[0]),
-                (true, sweep.places[sweep.places.len() - 1]),
-            ] {
+            for (far, place) in
+                [(false, sweep.places[0]), (true, sweep.places[sweep.places.len() - 1])]
+            {
                 ribbon.add_cap(&sweep.widening, &sweep.placer(place), far, &mut mesh);
             }
         }
@@ -148,9 +135,7 @@ impl Profile {
             let problem = format_args!("has {count} distinct points; it needs at least {least}");
             return Err(Error::invalid("corners", problem));
         }
-        let area: f64 = (0..count)
-            .map(|at| corners[at].perp_dot(corners[(at + 1) % count]))
-            .sum();
+        let area: f64 = (0..count).map(|at| corners[at].perp_dot(corners[(at + 1) % count])).sum();
         if self.closed && area > 0.0 {
             corners.reverse();
         }
@@ -164,11 +149,7 @@ impl Profile {
             line.push((corner, u + corner.distance(last) / self.uv_length));
         }
         let mut ribbon = Ribbon {
-            cap: if closed && self.caps {
-                corners.to_vec()
-            } else {
-                Vec::new()
-            },
+            cap: if closed && self.caps { corners.to_vec() } else { Vec::new() },
             uv_length: self.uv_length,
             material: self.material.clone(),
             ..Ribbon::default()
@@ -185,9 +166,7 @@ impl Profile {
     ) -> Result<Sweep<'a>> {
         let origin = settings.check()?;
         let reach = corners.iter().map(|at| at.x.abs()).fold(0.0, f64::max);
-        let wall = self
-            .wall_distance
-            .map(|wall| check_range("wall_distance", wall, 0.0..=reach));
+        let wall = self.wall_distance.map(|wall| check_range("wall_distance", wall, 0.0..=reach));
         let fineness = Fineness {
             least_half_width: corners.iter().map(|at| at.length()).fold(0.0, f64::max),
             ..Fineness::new(settings.tolerance)
@@ -204,20 +183,13 @@ impl Profile {
                 elastic: false,
             },
             origin,
-            v_rate: if path.is_closed() {
-                repeats.round().max(1.0)
-            } else {
-                repeats
-            } / path.length(),
+            v_rate: if path.is_closed() { repeats.round().max(1.0) } else { repeats }
+                / path.length(),
         })
     }
 
     pub(super) fn finish(&self, welded: Mesh) -> Mesh {
-        let mut mesh = if self.welded {
-            welded
-        } else {
-            faceted(&welded)
-        };
+        let mut mesh = if self.welded { welded } else { faceted(&welded) };
         mesh.material = self.material.clone();
         mesh
     }
@@ -236,13 +208,7 @@ pub(super) struct Sweep<'a> {
 impl Sweep<'_> {
     pub fn placer(&self, place: Place) -> Placer {
         let widening = &self.widening;
-        Placer::new(
-            self.path.spans(),
-            place,
-            widening,
-            widening.half_width,
-            self.origin,
-        )
+        Placer::new(self.path.spans(), place, widening, widening.half_width, self.origin)
     }
 }
 
@@ -251,9 +217,7 @@ fn faceted(welded: &Mesh) -> Mesh {
     for triangle in welded.indices.triangles() {
         let corners = triangle.map(|index| index as usize);
         let [a, b, c] = corners.map(|index| glam::Vec3::from(welded.positions[index]));
-        let normal = (b - a)
-            .cross(c - a)
-            .normalize_or(welded.normals[corners[0]].into());
+        let normal = (b - a).cross(c - a).normalize_or(welded.normals[corners[0]].into());
         let first = mesh.positions.len() as u32;
         mesh.positions.extend([a, b, c].map(|at| at.to_array()));
         mesh.normals.extend([normal.to_array(); 3]);

@@ -30,34 +30,23 @@ impl Ribbon {
     /// Adds a line of corners, each with its U. Walking toward +X, its front faces up. A line
     /// that ends where it starts is a loop. Corners that turn by less than `crease` are smooth.
     pub fn add_line(&mut self, corners: &[(DVec2, f64)], crease: f64) {
-        let normals: Vec<DVec2> = (corners.windows(2))
-            .map(|pair| (pair[1].0 - pair[0].0).normalize().perp())
-            .collect();
+        let normals: Vec<DVec2> =
+            (corners.windows(2)).map(|pair| (pair[1].0 - pair[0].0).normalize().perp()).collect();
         let (count, looped) = (normals.len(), corners[0].0 == corners[normals.len()].0);
         // The slack keeps a regular polygon whose corners turn by just `crease` from being mixed.
         let least_cos = libm::cos(crease) - 1e-9;
         let shared = |corner: usize| {
-            let (before, after) = (
-                normals[(corner + count - 1) % count],
-                normals[corner % count],
-            );
+            let (before, after) = (normals[(corner + count - 1) % count], normals[corner % count]);
             let inner = looped || (corner > 0 && corner < count);
-            (before + after)
-                .try_normalize()
-                .filter(|_| inner && before.dot(after) >= least_cos)
+            (before + after).try_normalize().filter(|_| inner && before.dot(after) >= least_cos)
         };
         for (edge, &flat) in normals.iter().enumerate() {
-            let first = if edge > 0 && shared(edge).is_some() {
-                edge + 1
-            } else {
-                edge
-            };
-            self.vertices
-                .extend((first..=edge + 1).map(|corner| Vertex {
-                    position: corners[corner].0,
-                    normal: shared(corner).unwrap_or(flat),
-                    u: corners[corner].1 as f32,
-                }));
+            let first = if edge > 0 && shared(edge).is_some() { edge + 1 } else { edge };
+            self.vertices.extend((first..=edge + 1).map(|corner| Vertex {
+                position: corners[corner].0,
+                normal: shared(corner).unwrap_or(flat),
+                u: corners[corner].1 as f32,
+            }));
             let last = self.vertices.len() as u32 - 1;
             self.edges.push([last - 1, last]);
         }
@@ -105,8 +94,7 @@ impl AsRef<Placer> for Placer {
 #[inline]
 pub(super) fn add_vertex(mesh: &mut Mesh, position: DVec3, normal: DVec3, uv: [f32; 2]) {
     mesh.positions.push(position.as_vec3().into());
-    mesh.normals
-        .push(normal.normalize_or(DVec3::Y).as_vec3().into());
+    mesh.normals.push(normal.normalize_or(DVec3::Y).as_vec3().into());
     mesh.uvs.push(uv);
 }
 
@@ -138,11 +126,7 @@ pub(super) fn add_polygon(
     }
     for &[a, b, c] in indices.as_chunks::<3>().0 {
         let [p, q, r] = [a, b, c].map(|corner| corners[corner as usize].0);
-        let triangle = if (q - p).cross(r - p).dot(normal) > 0.0 {
-            [a, b, c]
-        } else {
-            [a, c, b]
-        };
+        let triangle = if (q - p).cross(r - p).dot(normal) > 0.0 { [a, b, c] } else { [a, c, b] };
         mesh.indices.push(triangle.map(|corner| first + corner));
     }
 }

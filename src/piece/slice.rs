@@ -14,11 +14,7 @@ use crate::mesh::{Indices, Mesh};
 /// attribute interpolated. `mesh` must pass [`Mesh::validate`].
 pub(crate) fn slice(mesh: &Mesh, planes: &[f32]) -> Mesh {
     let mut slicer = Slicer {
-        out: Mesh {
-            indices: Indices::default(),
-            morphs: Vec::new(),
-            ..mesh.clone()
-        },
+        out: Mesh { indices: Indices::default(), morphs: Vec::new(), ..mesh.clone() },
         planes,
         cuts: FxHashMap::default(),
     };
@@ -30,9 +26,7 @@ pub(crate) fn slice(mesh: &Mesh, planes: &[f32]) -> Mesh {
 
 /// The planes that divide `start..end` into `parts` equal slabs.
 pub(crate) fn even_planes(start: f32, end: f32, parts: usize) -> Vec<f32> {
-    (1..parts)
-        .map(|index| start + (end - start) * (index as f32 / parts as f32))
-        .collect()
+    (1..parts).map(|index| start + (end - start) * (index as f32 / parts as f32)).collect()
 }
 
 struct Slicer<'a> {
@@ -75,11 +69,8 @@ impl Slicer<'_> {
                 corners[count] = from;
                 count += 1;
             }
-            let (ends, order) = if start < end {
-                ([from, to], [near, far])
-            } else {
-                ([to, from], [far, near])
-            };
+            let (ends, order) =
+                if start < end { ([from, to], [near, far]) } else { ([to, from], [far, near]) };
             for plane in order {
                 if start.min(end) < plane && plane < start.max(end) {
                     corners[count] = self.cut(ends, plane);
@@ -88,9 +79,7 @@ impl Slicer<'_> {
             }
         }
         for index in 2..count {
-            self.out
-                .indices
-                .push([corners[0], corners[index - 1], corners[index]]);
+            self.out.indices.push([corners[0], corners[index - 1], corners[index]]);
         }
     }
 
@@ -123,8 +112,7 @@ fn add_between(mesh: &mut Mesh, ends: [usize; 2], share: f32, plane: f32) -> u32
         let [x, y, z, _] = blend(&mesh.tangents, ends, share);
         let [old_x, old_y, old_z, handedness] = mesh.tangents[ends[0]];
         let tangent = Vec3::new(x, y, z).normalize_or(Vec3::new(old_x, old_y, old_z));
-        mesh.tangents
-            .push([tangent.x, tangent.y, tangent.z, handedness]);
+        mesh.tangents.push([tangent.x, tangent.y, tangent.z, handedness]);
     }
     mesh.positions.len() as u32 - 1
 }
@@ -135,12 +123,7 @@ mod tests {
 
     #[test]
     fn slicing_keeps_area_winding_and_attributes() {
-        let positions = vec![
-            [0.0, 0.0, 0.0],
-            [-1.0, 0.0, 4.5],
-            [3.0, 0.0, 10.0],
-            [4.0, 0.0, 2.0],
-        ];
+        let positions = vec![[0.0, 0.0, 0.0], [-1.0, 0.0, 4.5], [3.0, 0.0, 10.0], [4.0, 0.0, 2.0]];
         let mesh = Mesh {
             normals: vec![[0.0, 1.0, 0.0]; 4],
             uvs: positions.iter().map(|at| [at[0], at[2] / 2.0]).collect(),
@@ -156,11 +139,7 @@ mod tests {
             let facing = (b - a).cross(c - a).y / 2.0;
             assert!(facing > 0.0);
             let slab = ((a.z + b.z + c.z) / 6.0).floor() * 2.0;
-            assert!(
-                [a, b, c]
-                    .iter()
-                    .all(|at| (slab..=slab + 2.0).contains(&at.z))
-            );
+            assert!([a, b, c].iter().all(|at| (slab..=slab + 2.0).contains(&at.z)));
             area += facing;
         }
         assert!((area - (11.75 + 17.0)).abs() < 1e-4, "{area}");

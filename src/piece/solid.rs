@@ -30,9 +30,7 @@ impl Profile {
         let walls = |place: Place| {
             let placer = sweep.placer(place);
             let [right, left] = [top[0], top[top.len() - 1]].map(|corner| {
-                let edge = placer
-                    .place(&sweep.widening.lateral(corner.x), corner.y, 1.0)
-                    .position;
+                let edge = placer.place(&sweep.widening.lateral(corner.x), corner.y, 1.0).position;
                 let DVec3 { x, z, .. } = edge + sweep.origin;
                 let height = catch_panic("the ground function", || Ok(ground(x, z)))?;
                 if !(height as f32).is_finite() {
@@ -46,9 +44,8 @@ impl Profile {
         let rings = follow_ground(&sweep, path, settings.tolerance, walls)?;
 
         let (ribbon, mut mesh) = (self.ribbon(&top, false), Mesh::default());
-        let placers = rings
-            .iter()
-            .map(|(place, _)| (sweep.placer(*place), place.distance * sweep.v_rate));
+        let placers =
+            rings.iter().map(|(place, _)| (sweep.placer(*place), place.distance * sweep.v_rate));
         ribbon.sweep(&sweep.widening, placers, &mut mesh);
         for side in 0..2 {
             add_wall(&mut mesh, &sweep, &rings, side, ribbon.uv_length);
@@ -60,11 +57,7 @@ impl Profile {
                 let forward = placer.forward().with_y(0.0).normalize_or(DVec3::Z);
                 let across = DVec3::Y.cross(forward);
                 let corners: Vec<(DVec3, DVec2)> = (top.iter())
-                    .map(|at| {
-                        placer
-                            .place(&sweep.widening.lateral(at.x), at.y, 1.0)
-                            .position
-                    })
+                    .map(|at| placer.place(&sweep.widening.lateral(at.x), at.y, 1.0).position)
                     .chain([left[1], right[1]])
                     .map(|at| (at, DVec2::new((at - right[0]).dot(across), at.y)))
                     .collect();
@@ -89,10 +82,7 @@ fn top_line(mut corners: Vec<DVec2>, closed: bool) -> Result<Vec<DVec2>> {
     }
     let (right, left) = (outermost(&corners, -1.0), outermost(&corners, 1.0));
     if right >= left {
-        return Err(Error::invalid(
-            "corners",
-            "have no width, so there is no top to a solid",
-        ));
+        return Err(Error::invalid("corners", "have no width, so there is no top to a solid"));
     }
     Ok(corners[right..=left].to_vec())
 }
@@ -136,23 +126,16 @@ fn add_wall(mesh: &mut Mesh, sweep: &Sweep, rings: &[(Place, Walls)], side: usiz
         let outward = DVec3::Y.cross(along) * (2.0 * side as f64 - 1.0);
         let far = mesh.positions.len() as u32;
         for position in walls[side] {
-            let uv = [
-                (top(index).y - position.y) / uv_length,
-                place.distance * sweep.v_rate,
-            ];
+            let uv = [(top(index).y - position.y) / uv_length, place.distance * sweep.v_rate];
             add_vertex(mesh, position, outward, uv.map(|value| value as f32));
         }
         if index == 0 {
             continue;
         }
-        let halves = [
-            (index, [far - 2, far, far + 1]),
-            (index - 1, [far - 2, far + 1, far - 1]),
-        ];
+        let halves = [(index, [far - 2, far, far + 1]), (index - 1, [far - 2, far + 1, far - 1])];
         for (ring, [a, b, c]) in halves {
             if has_height(ring) {
-                mesh.indices
-                    .push(if side == 1 { [a, b, c] } else { [a, c, b] });
+                mesh.indices.push(if side == 1 { [a, b, c] } else { [a, c, b] });
             }
         }
     }

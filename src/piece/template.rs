@@ -49,15 +49,12 @@ impl Piece {
         let mut model = model.into();
         model.validate()?;
         model.meshes.retain(|mesh| !mesh.indices.is_empty());
-        let [low, high] = model
-            .bounds()
-            .ok_or_else(|| Error::invalid("piece", "has no triangles"))?;
+        let [low, high] =
+            model.bounds().ok_or_else(|| Error::invalid("piece", "has no triangles"))?;
         let [width, height, length] = [0, 1, 2].map(|axis| high[axis] - low[axis]);
-        for (size, what) in [
-            (length, "long along Z"),
-            (width, "wide along X"),
-            (height.max(1.0), "high"),
-        ] {
+        for (size, what) in
+            [(length, "long along Z"), (width, "wide along X"), (height.max(1.0), "high")]
+        {
             if !SIZES.contains(&size.into()) {
                 let problem = format_args!("is {size} m {what}; that must be within {SIZES:?} m");
                 return Err(Error::invalid("piece", problem));
@@ -84,10 +81,7 @@ impl Piece {
         let ends = |edge: &[u32; 2]| edge.map(|vertex| ribbon.vertices[vertex as usize].position);
         let section = ribbon.edges.iter().map(ends).collect();
         let tile = Tile::new(Model::default(), ribbon.uv_length);
-        let piece = Self {
-            section,
-            ..Self::from_parts(vec![ribbon], tile, reach)
-        };
+        let piece = Self { section, ..Self::from_parts(vec![ribbon], tile, reach) };
         piece.wall_distance(profile.wall_distance.unwrap_or(WALL_SHARE * reach))
     }
 
@@ -95,11 +89,7 @@ impl Piece {
         Self {
             ribbons,
             tile,
-            widening: Widening {
-                half_width,
-                wall: WALL_SHARE * half_width,
-                elastic: false,
-            },
+            widening: Widening { half_width, wall: WALL_SHARE * half_width, elastic: false },
             reach: half_width,
             section: Vec::new(),
         }
@@ -126,38 +116,23 @@ impl Piece {
 
     /// The piece `factor` times as large in every direction, for kits made at another scale.
     pub fn scaled(self, factor: f64) -> Result<Self> {
-        let (least, most) = (
-            self.length().min(self.width()),
-            self.length().max(self.width()),
-        );
+        let (least, most) = (self.length().min(self.width()), self.length().max(self.width()));
         check_range("scale", factor, SIZES.start() / least..=SIZES.end() / most)?;
         Ok(self.moved(factor, 0.0))
     }
 
     /// Scaled about its origin, and then raised.
     pub(super) fn moved(mut self, factor: f64, lift: f64) -> Self {
-        for [x, y, z] in self
-            .tile
-            .model
-            .meshes
-            .iter_mut()
-            .flat_map(|mesh| &mut mesh.positions)
-        {
+        for [x, y, z] in self.tile.model.meshes.iter_mut().flat_map(|mesh| &mut mesh.positions) {
             let scale = |value: f32| f64::from(value) * factor;
             [*x, *y, *z] = [scale(*x), scale(*y) + lift, scale(*z)].map(|value| value as f32);
         }
-        self.tile = Tile::new(
-            self.tile.model,
-            f64::from((self.tile.length * factor) as f32),
-        );
+        self.tile = Tile::new(self.tile.model, f64::from((self.tile.length * factor) as f32));
         let shift = |point: &mut DVec2| *point = *point * factor + DVec2::Y * lift;
         for ribbon in &mut self.ribbons {
             ribbon.uv_length *= factor;
             ribbon.cap.iter_mut().for_each(shift);
-            ribbon
-                .vertices
-                .iter_mut()
-                .for_each(|vertex| shift(&mut vertex.position));
+            ribbon.vertices.iter_mut().for_each(|vertex| shift(&mut vertex.position));
         }
         self.section.as_flattened_mut().iter_mut().for_each(shift);
         self.widening.half_width *= factor;

@@ -61,21 +61,14 @@ impl Theme {
     ///
     /// What is solid is the cross-section halfway along each piece, of up to 4,096 edges.
     pub fn new(plain: Piece) -> Result<Self> {
-        let empty = Self {
-            entries: Vec::new(),
-            pillar: asphalt::pillar(),
-        };
+        let empty = Self { entries: Vec::new(), pillar: asphalt::pillar() };
         empty.variant(Variant::Plain, plain)
     }
 
     /// Adds or replaces the piece for a variant.
     pub fn variant(mut self, variant: Variant, piece: Piece) -> Result<Self> {
         let (piece, outline) = Outline::of(piece)?;
-        let entry = Arc::new(Entry {
-            fingerprint: fingerprint(&piece),
-            piece,
-            outline,
-        });
+        let entry = Arc::new(Entry { fingerprint: fingerprint(&piece), piece, outline });
         match self.entries.iter_mut().find(|(own, _)| *own == variant) {
             Some((_, old)) => *old = entry,
             None => self.entries.push((variant, entry)),
@@ -84,14 +77,9 @@ impl Theme {
     }
 
     fn built_in(piece: fn(Variant) -> Piece, pillar: Option<Arc<Material>>) -> Self {
-        let empty = Self {
-            entries: Vec::new(),
-            pillar,
-        };
+        let empty = Self { entries: Vec::new(), pillar };
         ([Variant::Plain, Variant::WallLess, Variant::Grated].into_iter())
-            .try_fold(empty, |theme, variant| {
-                theme.variant(variant, piece(variant))
-            })
+            .try_fold(empty, |theme, variant| theme.variant(variant, piece(variant)))
             .expect("the built-in cross-sections have a few dozen edges")
     }
 
@@ -113,18 +101,9 @@ impl Theme {
     pub(crate) fn lay_run(&self, run: &Run, canvas: &mut impl Canvas) -> Result<()> {
         let mut done = 0;
         for spans in run.spans.chunk_by(|a, b| self.same(a.variant, b.variant)) {
-            let caps = [
-                done > 0 || run.caps[0],
-                done + spans.len() < run.spans.len() || run.caps[1],
-            ];
-            self.piece(spans[0].variant).lay_run(
-                &Run {
-                    spans,
-                    caps,
-                    ..*run
-                },
-                canvas,
-            )?;
+            let caps =
+                [done > 0 || run.caps[0], done + spans.len() < run.spans.len() || run.caps[1]];
+            self.piece(spans[0].variant).lay_run(&Run { spans, caps, ..*run }, canvas)?;
             done += spans.len();
         }
         Ok(())
@@ -133,10 +112,7 @@ impl Theme {
     /// Which of its pieces stands for a variant.
     #[inline]
     pub(crate) fn slot(&self, variant: Variant) -> usize {
-        self.entries
-            .iter()
-            .position(|(own, _)| *own == variant)
-            .unwrap_or(0)
+        self.entries.iter().position(|(own, _)| *own == variant).unwrap_or(0)
     }
 
     pub(crate) fn same(&self, a: Variant, b: Variant) -> bool {
@@ -150,28 +126,18 @@ impl Theme {
 
     /// Metres that any of its pieces reaches past the edge of the path.
     pub(crate) fn margin(&self) -> f64 {
-        self.entries
-            .iter()
-            .map(|(_, entry)| entry.outline.margin)
-            .fold(0.0, f64::max)
+        self.entries.iter().map(|(_, entry)| entry.outline.margin).fold(0.0, f64::max)
     }
 
     /// Metres that any of its pieces reaches above or below the path.
     pub(crate) fn height(&self) -> f64 {
         let height = |entry: &Entry| {
-            let trim = entry
-                .piece
-                .tile
-                .model
-                .bounds()
-                .map_or(0.0, |[low, high]| high[1].max(-low[1]));
+            let trim =
+                entry.piece.tile.model.bounds().map_or(0.0, |[low, high]| high[1].max(-low[1]));
             let [low, high] = entry.outline.heights;
             high.max(-low).max(trim.into())
         };
-        self.entries
-            .iter()
-            .map(|(_, entry)| height(entry))
-            .fold(0.0, f64::max)
+        self.entries.iter().map(|(_, entry)| height(entry)).fold(0.0, f64::max)
     }
 
     pub(crate) fn pillar(&self) -> &Option<Arc<Material>> {
@@ -203,20 +169,14 @@ impl Default for Theme {
 impl fmt::Debug for Theme {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let variants: Vec<Variant> = self.entries.iter().map(|(variant, _)| *variant).collect();
-        f.debug_struct("Theme")
-            .field("variants", &variants)
-            .finish_non_exhaustive()
+        f.debug_struct("Theme").field("variants", &variants).finish_non_exhaustive()
     }
 }
 
 fn fingerprint(piece: &Piece) -> u64 {
     use bytemuck::cast_slice;
     let mut hasher = rustc_hash::FxHasher::default();
-    hasher.write(cast_slice(&[
-        piece.length(),
-        piece.width(),
-        piece.widening.wall,
-    ]));
+    hasher.write(cast_slice(&[piece.length(), piece.width(), piece.widening.wall]));
     for mesh in &piece.tile.model.meshes {
         hasher.write(cast_slice(&mesh.positions));
         hasher.write(cast_slice(&mesh.normals));
@@ -229,10 +189,7 @@ fn fingerprint(piece: &Piece) -> u64 {
     for ribbon in &piece.ribbons {
         hasher.write_usize(ribbon.cap.len());
         for vertex in &ribbon.vertices {
-            hasher.write(cast_slice(&[
-                vertex.position.to_array(),
-                vertex.normal.to_array(),
-            ]));
+            hasher.write(cast_slice(&[vertex.position.to_array(), vertex.normal.to_array()]));
         }
         hash_material(&ribbon.material, &mut hasher);
     }

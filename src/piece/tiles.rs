@@ -67,12 +67,7 @@ impl Tile {
 
     /// About how many vertices `tiles` copies have, cut `cuts` times in all.
     pub fn vertices(&self, tiles: f64, cuts: f64) -> f64 {
-        let own: usize = self
-            .model
-            .meshes
-            .iter()
-            .map(|mesh| mesh.positions.len())
-            .sum();
+        let own: usize = self.model.meshes.iter().map(|mesh| mesh.positions.len()).sum();
         tiles * own as f64 + cuts * self.cut_vertices
     }
 
@@ -97,9 +92,7 @@ impl Tile {
         for tile in 0..tiles as usize {
             let start = pitch * tile as f64;
             let last_span = ahead.advance(start + pitch).span;
-            let densities = spans[first_span..=last_span]
-                .iter()
-                .map(|span| fineness.density(span));
+            let densities = spans[first_span..=last_span].iter().map(|span| fineness.density(span));
             let needed = densities.fold(0.0, f64::max) * pitch;
             let choice = SLABS[..SLABS.len() - 1].partition_point(|&slabs| (slabs as f64) < needed);
             let slabs = SLABS[choice];
@@ -109,21 +102,13 @@ impl Tile {
             placers.drain(..placers.len() - 1);
             placers.extend((1..=slabs).map(|cut| {
                 let ends = cut == slabs && tile + 1 == tiles as usize;
-                placer(if ends {
-                    f64::INFINITY
-                } else {
-                    start + pitch * cut as f64 / slabs as f64
-                })
+                placer(if ends { f64::INFINITY } else { start + pitch * cut as f64 / slabs as f64 })
             }));
             if self.sliced[choice].get().is_none() {
                 check_vertices(self.vertices(1.0, slabs as f64))?;
             }
             for part in self.sliced[choice].get_or_init(|| self.slice(slabs, widening)) {
-                part.place(
-                    &placers,
-                    pitch / self.length,
-                    canvas.mesh_for(Look::of(&part.mesh)),
-                );
+                part.place(&placers, pitch / self.length, canvas.mesh_for(Look::of(&part.mesh)));
                 laid += part.anchors.len();
             }
             check_vertices(laid as f64)?;
@@ -152,17 +137,9 @@ impl Tile {
                 let cut = ((depth + ON_CUT) as usize).min(slabs);
                 let share = depth - cut as f64;
                 Anchor {
-                    lateral: Lateral {
-                        x: x.into(),
-                        middle: middle.into(),
-                        side: side.into(),
-                    },
+                    lateral: Lateral { x: x.into(), middle: middle.into(), side: side.into() },
                     cut,
-                    share: if share < ON_CUT || cut == slabs {
-                        0.0
-                    } else {
-                        share
-                    },
+                    share: if share < ON_CUT || cut == slabs { 0.0 } else { share },
                 }
             };
             let anchors = mesh.positions.iter().zip(shares).map(anchor).collect();
@@ -176,10 +153,8 @@ impl Sliced {
     fn place(&self, placers: &[Placer], stretch: f64, out: &mut Mesh) {
         let (mesh, first) = (&self.mesh, out.positions.len() as u32);
         for (index, anchor) in self.anchors.iter().enumerate() {
-            let (y, normal) = (
-                mesh.positions[index][1].into(),
-                Vec3::from(mesh.normals[index]).as_dvec3(),
-            );
+            let (y, normal) =
+                (mesh.positions[index][1].into(), Vec3::from(mesh.normals[index]).as_dvec3());
             let tangent = mesh.tangents.get(index);
             let direction = tangent.map(|&[x, y, z, _]| Vec3::new(x, y, z).as_dvec3());
             let on = |cut: usize| {
@@ -198,16 +173,13 @@ impl Sliced {
             out.normals.push(normal.into());
             if let Some(&[.., handedness]) = tangent {
                 let square = direction.reject_from_normalized(normal).try_normalize();
-                let [x, y, z] = square
-                    .unwrap_or_else(|| normal.any_orthonormal_vector())
-                    .into();
+                let [x, y, z] = square.unwrap_or_else(|| normal.any_orthonormal_vector()).into();
                 out.tangents.push([x, y, z, handedness]);
             }
         }
         out.uvs.extend_from_slice(&mesh.uvs);
         out.colors.extend_from_slice(&mesh.colors);
         let triangles = mesh.indices.triangles();
-        out.indices
-            .extend(triangles.map(|triangle| triangle.map(|index| first + index)));
+        out.indices.extend(triangles.map(|triangle| triangle.map(|index| first + index)));
     }
 }

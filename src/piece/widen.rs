@@ -52,21 +52,13 @@ impl Widening {
     #[inline(always)]
     pub fn fit(&self, half_width: f64) -> Fit {
         let rigid = self.wall.is_infinite();
-        let wanted = if rigid {
-            0.0
-        } else {
-            half_width - self.half_width
-        };
+        let wanted = if rigid { 0.0 } else { half_width - self.half_width };
         let shift = wanted.max(-MOST_SHRINK * self.wall);
         let stretching = self.elastic || shift < 0.0;
         Fit {
             shift,
             middle_shift: if stretching { shift } else { 0.0 },
-            scale: if shift > wanted {
-                half_width / (self.half_width + shift)
-            } else {
-                1.0
-            },
+            scale: if shift > wanted { half_width / (self.half_width + shift) } else { 1.0 },
             stretching,
             rigid,
         }

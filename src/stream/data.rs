@@ -13,6 +13,7 @@ pub struct ChunkData {
     pub part: Part,
     meshes: Vec<Mesh>,
     props: Vec<Props>,
+    morph_range: Option<[f32; 2]>,
     spare_meshes: Vec<Mesh>,
     spare_instances: Vec<Vec<Instance>>,
     /// Set by a builder whose output is sound by construction and that knows its own box.
@@ -36,12 +37,20 @@ impl ChunkData {
         &self.props
     }
 
+    /// The distances on the map between which vertices move to their morph targets, before
+    /// [`Streamer::morph_scale`](super::Streamer::morph_scale) multiplies them. `None`: they stay.
+    pub fn morph_range(&self) -> Option<[f32; 2]> {
+        self.morph_range
+    }
+
+    /// Sets [`morph_range`](Self::morph_range). It should end at the parent's split distance.
+    pub fn set_morph_range(&mut self, range: Option<[f32; 2]>) {
+        self.morph_range = range;
+    }
+
     /// The bytes to upload, not counting what chunks share.
     pub fn bytes(&self) -> usize {
-        let instances = self
-            .props
-            .iter()
-            .map(|props| size_of_val(&props.instances[..]));
+        let instances = self.props.iter().map(|props| size_of_val(&props.instances[..]));
         self.meshes.iter().map(Mesh::bytes).chain(instances).sum()
     }
 
@@ -49,23 +58,16 @@ impl ChunkData {
     pub fn add_mesh(&mut self) -> &mut Mesh {
         self.vouched_bounds = None;
         let index = self.meshes.len();
-        self.meshes
-            .push(self.spare_meshes.pop().unwrap_or_default());
+        self.meshes.push(self.spare_meshes.pop().unwrap_or_default());
         &mut self.meshes[index]
     }
 
     /// Places a copy of `model`.
     pub fn add_instance(&mut self, model: &SharedModel, instance: Instance) {
-        let index = self
-            .props
-            .iter()
-            .rposition(|props| props.model.id() == model.id());
+        let index = self.props.iter().rposition(|props| props.model.id() == model.id());
         let index = index.unwrap_or_else(|| {
             let instances = self.spare_instances.pop().unwrap_or_default();
-            self.props.push(Props {
-                model: model.clone(),
-                instances,
-            });
+            self.props.push(Props { model: model.clone(), instances });
             self.props.len() - 1
         });
         self.props[index].instances.push(instance);
@@ -73,7 +75,7 @@ impl ChunkData {
 
     /// Empties it and keeps the memory.
     pub fn clear(&mut self) {
-        (self.origin, self.part, self.vouched_bounds) = Default::default();
+        (self.origin, self.part, self.morph_range, self.vouched_bounds) = Default::default();
         // Reversed, so that the first mesh of the next chunk gets the first mesh's buffers.
         for mut mesh in self.meshes.drain(..).rev() {
             mesh.clear();
@@ -93,11 +95,7 @@ impl ChunkData {
     /// Checks what a source built, drops its empty meshes, and gives the box around it.
     pub(crate) fn finish(&mut self) -> Result<[[f32; 3]; 2]> {
         use glam::Vec3;
-        if !self
-            .origin
-            .iter()
-            .all(|coordinate| coordinate.abs() < 2.0 * WORLD_LIMIT)
-        {
+        if !self.origin.iter().all(|coordinate| coordinate.abs() < 2.0 * WORLD_LIMIT) {
             return Err(Error::invalid(
                 "origin",
                 format_args!("is {:?}, outside the world", self.origin),
@@ -114,55 +112,34 @@ impl ChunkData {
             }
             for mesh in &self.meshes {
                 mesh.validate()?;
-                mesh.bounds()
-                    .into_iter()
-                    .for_each(|bounds| include(bounds.map(Vec3::from)));
+                mesh.bounds().into_iter().for_each(|bounds| include(bounds.map(Vec3::from)));
             }
         }
         for props in &self.props {
             for instance in &props.instances {
                 let values: [f32; 12] = bytemuck::cast(*instance);
                 if !values.iter().all(|value| value.is_finite()) {
-                    return Err(Error::invalid(
-                        "instances",
-                        "holds NaN or an infinite value",
-                    ));
+                    return Err(Error::invalid("instances", "holds NaN or an infinite value"));
                 }
-                let (center, radius) = (
-                    Vec3::from(instance.position),
-                    props.model.radius() * instance.scale.abs(),
-                );
+                let (center, radius) =
+                    (Vec3::from(instance.position), props.model.radius() * instance.scale.abs());
                 include([center - radius, center + radius]);
             }
         }
-        Ok(if low.x <= high.x {
-            [low.into(), high.into()]
-        } else {
-            [[0.0; 3]; 2]
-        })
+        Ok(if low.x <= high.x { [low.into(), high.into()] } else { [[0.0; 3]; 2] })
     }
 
     /// The memory it occupies, used or not.
     pub(crate) fn capacity_bytes(&self) -> usize {
-        let meshes = self
-            .meshes
-            .iter()
-            .chain(&self.spare_meshes)
-            .map(Mesh::capacity_bytes);
-        let lists = self
-            .props
-            .iter()
-            .map(|props| &props.instances)
-            .chain(&self.spare_instances);
-        meshes
-            .chain(lists.map(|list| list.capacity() * size_of::<Instance>()))
-            .sum()
+        let meshes = self.meshes.iter().chain(&self.spare_meshes).map(Mesh::capacity_bytes);
+        let lists = self.props.iter().map(|props| &props.instances).chain(&self.spare_instances);
+        meshes.chain(lists.map(|list| list.capacity() * size_of::<Instance>())).sum()
     }
 }
 
 impl PartialEq for ChunkData {
     fn eq(&self, other: &Self) -> bool {
-        (self.origin, self.part) == (other.origin, other.part)
+        (self.origin, self.part, self.morph_range) == (other.origin, other.part, other.morph_range)
             && self.meshes == other.meshes
             && self.props == other.props
     }

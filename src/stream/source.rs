@@ -45,12 +45,7 @@ pub struct ChunkKey {
 impl ChunkKey {
     /// A key in layer 0.
     pub fn new(level: u8, x: i64, z: i64) -> Self {
-        Self {
-            layer: 0,
-            level,
-            x,
-            z,
-        }
+        Self { layer: 0, level, x, z }
     }
 
     /// The same key in another layer.
@@ -62,11 +57,7 @@ impl ChunkKey {
 
 impl fmt::Display for ChunkKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "chunk ({}, {}) of level {} in layer {}",
-            self.x, self.z, self.level, self.layer
-        )
+        write!(f, "chunk ({}, {}) of level {} in layer {}", self.x, self.z, self.level, self.layer)
     }
 }
 
@@ -93,13 +84,7 @@ pub struct ChunkPlan {
 impl ChunkPlan {
     /// A chunk with no children, at revision 0.
     pub fn new(footprint: Rect, bytes: usize) -> Self {
-        Self {
-            footprint,
-            bytes,
-            split_distance: 0.0,
-            visible_distance: f64::INFINITY,
-            revision: 0,
-        }
+        Self { footprint, bytes, split_distance: 0.0, visible_distance: f64::INFINITY, revision: 0 }
     }
 }
 
@@ -119,18 +104,11 @@ impl Surroundings {
     /// The surroundings of a viewer who sees `range` metres, and may move `margin` metres before
     /// the source is asked again.
     pub fn new(center: impl Into<[f64; 2]>, range: f64, margin: f64) -> Self {
-        Self {
-            center: center.into(),
-            range,
-            margin,
-        }
+        Self { center: center.into(), range, margin }
     }
 
     /// The area to list, for roots with this [`ChunkPlan::visible_distance`].
     pub fn area(&self, visible_distance: f64) -> Rect {
-        Rect::around(
-            self.center,
-            self.range.min(visible_distance) * Self::KEEP + self.margin,
-        )
+        Rect::around(self.center, self.range.min(visible_distance) * Self::KEEP + self.margin)
     }
 }

@@ -24,7 +24,9 @@ impl Sample {
         let rest = 1.0 - share.height;
         Self {
             height: self.height * rest + other.height * share.height,
-            gradient: self.gradient * rest + other.gradient * share.height + share.gradient * (other.height - self.height),
+            gradient: self.gradient * rest
+                + other.gradient * share.height
+                + share.gradient * (other.height - self.height),
         }
     }
 
@@ -49,23 +51,44 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     /// For a function that nothing is known about.
-    pub const UNKNOWN: Self = Self { lowest: f64::NEG_INFINITY, highest: f64::INFINITY, slope: f64::INFINITY, curvature: f64::INFINITY };
+    pub const UNKNOWN: Self = Self {
+        lowest: f64::NEG_INFINITY,
+        highest: f64::INFINITY,
+        slope: f64::INFINITY,
+        curvature: f64::INFINITY,
+    };
 
     /// For the sum of two functions.
     pub fn plus(&self, other: &Self) -> Self {
-        Self { lowest: self.lowest + other.lowest, highest: self.highest + other.highest, slope: self.slope + other.slope, curvature: self.curvature + other.curvature }
+        Self {
+            lowest: self.lowest + other.lowest,
+            highest: self.highest + other.highest,
+            slope: self.slope + other.slope,
+            curvature: self.curvature + other.curvature,
+        }
     }
 
     /// For a function that is one or the other.
     pub fn union(&self, other: &Self) -> Self {
-        Self { lowest: self.lowest.min(other.lowest), highest: self.highest.max(other.highest), slope: self.slope.max(other.slope), curvature: self.curvature.max(other.curvature) }
+        Self {
+            lowest: self.lowest.min(other.lowest),
+            highest: self.highest.max(other.highest),
+            slope: self.slope.max(other.slope),
+            curvature: self.curvature.max(other.curvature),
+        }
     }
 
     /// For [`Sample::blended`], with a share of at most this slope and curvature.
     pub fn blended(&self, other: &Self, slope: f64, curvature: f64) -> Self {
         let either = self.union(other);
         let apart = (self.highest - other.lowest).max(other.highest - self.lowest);
-        Self { slope: either.slope + slope * apart, curvature: either.curvature + 2.0 * slope * (self.slope + other.slope) + curvature * apart, ..either }
+        Self {
+            slope: either.slope + slope * apart,
+            curvature: either.curvature
+                + 2.0 * slope * (self.slope + other.slope)
+                + curvature * apart,
+            ..either
+        }
     }
 }
 
@@ -130,9 +153,7 @@ pub(crate) trait Earthwork: Send + Sync {
     ) {
         for (index, lowest) in ceilings.iter_mut().enumerate() {
             let [x, z] = grid_point(corner, step, side, index);
-            *lowest = self
-                .ceiling(x, z, reach)
-                .map_or(*lowest, |ceiling| ceiling.min(*lowest));
+            *lowest = self.ceiling(x, z, reach).map_or(*lowest, |ceiling| ceiling.min(*lowest));
         }
     }
 }
@@ -140,8 +161,5 @@ pub(crate) trait Earthwork: Send + Sync {
 /// Where sample `index` of a square grid lies.
 #[inline]
 pub(crate) fn grid_point(corner: [f64; 2], step: f64, side: usize, index: usize) -> [f64; 2] {
-    [
-        corner[0] + (index % side) as f64 * step,
-        corner[1] + (index / side) as f64 * step,
-    ]
+    [corner[0] + (index % side) as f64 * step, corner[1] + (index / side) as f64 * step]
 }

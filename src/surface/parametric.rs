@@ -149,26 +149,15 @@ impl Parametric {
     /// The derivatives at `place`, where the surface is at `point`.
     pub(crate) fn derivatives(&self, place: DVec2, point: DVec3) -> Result<Derivatives> {
         // Far from the origin, rounding would swamp the differences over a short step.
-        let step = if rounding(point) > 1e-10 {
-            1.0 / 16.0
-        } else {
-            1.0 / 256.0
-        };
+        let step = if rounding(point) > 1e-10 { 1.0 / 16.0 } else { 1.0 / 256.0 };
         // At a border the samples are centred a step inside, and the result is carried back out.
         let center = place.clamp(DVec2::splat(step), self.last_place() - step);
-        let middle = if center == place {
-            point
-        } else {
-            self.point(center)?
-        };
+        let middle = if center == place { point } else { self.point(center)? };
         let pair = |u: f64, v: f64| {
             let offset = DVec2::new(u, v) * step;
             let ahead = self.point(center + offset)? - middle;
             let behind = self.point(center - offset)? - middle;
-            Result::<_>::Ok((
-                (ahead - behind) / (2.0 * step),
-                (ahead + behind) / (step * step),
-            ))
+            Result::<_>::Ok(((ahead - behind) / (2.0 * step), (ahead + behind) / (step * step)))
         };
         let ((du, duu), (dv, dvv)) = (pair(1.0, 0.0)?, pair(0.0, 1.0)?);
         let duv = (pair(1.0, 1.0)?.1 - duu - dvv) / 2.0;

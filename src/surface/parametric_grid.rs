@@ -34,11 +34,7 @@ impl Grid {
             (0..grid.counts[0] * grid.counts[1]).map(|index| surface.point(grid.place(index)));
         grid.points = points.collect::<Result<_>>()?;
         let first = grid.points[0];
-        let size = grid
-            .points
-            .iter()
-            .map(|point| point.distance(first))
-            .fold(0.0, f64::max);
+        let size = grid.points.iter().map(|point| point.distance(first)).fold(0.0, f64::max);
         let tolerance = WELD * size + 2.0 * rounding(first);
         for axis in 0..2 {
             let [start, end] = grid.borders(axis);
@@ -55,10 +51,7 @@ impl Grid {
 
     /// Where a point lies, in cells.
     pub fn place(&self, index: usize) -> DVec2 {
-        DVec2::new(
-            (index % self.counts[0]) as f64,
-            (index / self.counts[0]) as f64,
-        ) / self.per_cell
+        DVec2::new((index % self.counts[0]) as f64, (index / self.counts[0]) as f64) / self.per_cell
     }
 
     /// How far apart in `points` two neighbours along an axis are.
@@ -87,9 +80,7 @@ impl Grid {
         pairs: impl Iterator<Item = (usize, usize)> + Clone,
         tolerance: f64,
     ) -> bool {
-        let meet = pairs
-            .clone()
-            .all(|(a, b)| self.points[a].distance(self.points[b]) <= tolerance);
+        let meet = pairs.clone().all(|(a, b)| self.points[a].distance(self.points[b]) <= tolerance);
         if meet {
             pairs.for_each(|(a, b)| self.points[a] = self.points[b]);
         }

@@ -18,11 +18,7 @@ impl Parametric {
         let grid = catch_panic(FUNCTION, || Grid::new(self, 1))?;
         let [us, vs] = [0, 1].map(|axis| self.texture_coordinates(&grid, axis));
         let mut mesh = Mesh {
-            positions: grid
-                .points
-                .iter()
-                .map(|&point| (point - origin).as_vec3().into())
-                .collect(),
+            positions: grid.points.iter().map(|&point| (point - origin).as_vec3().into()).collect(),
             // An image's V runs down, and the surface's up.
             uvs: vs
                 .iter()
@@ -36,26 +32,19 @@ impl Parametric {
         };
         let triangles = self.triangles(&grid);
         if self.flat {
-            let (positions, uvs) = (
-                std::mem::take(&mut mesh.positions),
-                std::mem::take(&mut mesh.uvs),
-            );
+            let (positions, uvs) =
+                (std::mem::take(&mut mesh.positions), std::mem::take(&mut mesh.uvs));
             for (corners, normal) in triangles {
                 let first = mesh.positions.len() as u32;
-                mesh.positions
-                    .extend(corners.map(|corner| positions[corner]));
+                mesh.positions.extend(corners.map(|corner| positions[corner]));
                 mesh.uvs.extend(corners.map(|corner| uvs[corner]));
                 mesh.normals.extend([normal.as_vec3().to_array(); 3]);
                 mesh.indices.push([first, first + 1, first + 2]);
             }
         } else {
             let normals = catch_panic(FUNCTION, || self.normals(&grid))?;
-            mesh.normals = normals
-                .iter()
-                .map(|normal| normal.as_vec3().into())
-                .collect();
-            mesh.indices
-                .extend(triangles.map(|(corners, _)| corners.map(|corner| corner as u32)));
+            mesh.normals = normals.iter().map(|normal| normal.as_vec3().into()).collect();
+            mesh.indices.extend(triangles.map(|(corners, _)| corners.map(|corner| corner as u32)));
         }
         Ok(mesh)
     }
@@ -65,12 +54,8 @@ impl Parametric {
         let [columns, rows] = grid.counts;
         let cells = (0..rows - 1)
             .flat_map(move |row| (0..columns - 1).map(move |column| row * columns + column));
-        let halves = cells.flat_map(move |i| {
-            [
-                [i, i + 1, i + columns + 1],
-                [i, i + columns + 1, i + columns],
-            ]
-        });
+        let halves = cells
+            .flat_map(move |i| [[i, i + 1, i + columns + 1], [i, i + columns + 1, i + columns]]);
         halves.filter_map(|[a, b, c]| {
             let corners = if self.flipped { [a, c, b] } else { [a, b, c] };
             let [a, b, c] = corners.map(|corner| grid.points[corner]);
@@ -83,11 +68,7 @@ impl Parametric {
         let normals = normals.map(|(index, &point)| self.normal(grid.place(index), point));
         let mut normals = normals.collect::<Result<Vec<_>>>()?;
         let mut share = |group: &[usize]| {
-            let mean = group
-                .iter()
-                .map(|&index| normals[index])
-                .sum::<DVec3>()
-                .normalize_or_zero();
+            let mean = group.iter().map(|&index| normals[index]).sum::<DVec3>().normalize_or_zero();
             if group.iter().all(|&index| normals[index].dot(mean) > SMOOTH) {
                 group.iter().for_each(|&index| normals[index] = mean);
             }
@@ -119,9 +100,6 @@ impl Parametric {
         if grid.seams[axis] && length > 0.0 {
             density = (length * density).round().max(1.0) / length;
         }
-        distances
-            .iter()
-            .map(|distance| (distance * density) as f32)
-            .collect()
+        distances.iter().map(|distance| (distance * density) as f32).collect()
     }
 }

@@ -15,28 +15,17 @@ impl Rect {
     pub fn new(corner: impl Into<[f64; 2]>, opposite: impl Into<[f64; 2]>) -> Self {
         let (a, b) = (corner.into(), opposite.into());
         let ordered = |axis: usize| {
-            if b[axis] < a[axis] {
-                (b[axis], a[axis])
-            } else {
-                (a[axis], b[axis])
-            }
+            if b[axis] < a[axis] { (b[axis], a[axis]) } else { (a[axis], b[axis]) }
         };
         let (x, z) = (ordered(0), ordered(1));
-        Self {
-            min: [x.0, z.0],
-            max: [x.1, z.1],
-        }
+        Self { min: [x.0, z.0], max: [x.1, z.1] }
     }
 
     /// The square that reaches `half_size` from `center` on each side.
     #[inline]
     pub fn around(center: impl Into<[f64; 2]>, half_size: f64) -> Self {
         let center = center.into();
-        Self {
-            min: center,
-            max: center,
-        }
-        .grown(half_size)
+        Self { min: center, max: center }.grown(half_size)
     }
 
     /// The middle.
@@ -55,11 +44,8 @@ impl Rect {
     #[inline]
     pub fn distance(&self, point: impl Into<[f64; 2]>) -> f64 {
         let point = point.into();
-        let [x, z] = [0, 1].map(|axis| {
-            (self.min[axis] - point[axis])
-                .max(point[axis] - self.max[axis])
-                .max(0.0)
-        });
+        let [x, z] = [0, 1]
+            .map(|axis| (self.min[axis] - point[axis]).max(point[axis] - self.max[axis]).max(0.0));
         (x * x + z * z).sqrt()
     }
 
@@ -71,10 +57,7 @@ impl Rect {
 
     #[inline]
     pub(crate) fn grown(&self, margin: f64) -> Self {
-        Self {
-            min: self.min.map(|low| low - margin),
-            max: self.max.map(|high| high + margin),
-        }
+        Self { min: self.min.map(|low| low - margin), max: self.max.map(|high| high + margin) }
     }
 
     #[inline]

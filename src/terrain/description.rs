@@ -32,7 +32,14 @@ impl Terrain {
 
     /// A plane at `height`, within ±10⁶ m, to add layers to.
     pub fn flat(height: f64) -> Self {
-        Self { base: height, layers: Vec::new(), function: None, elevations: Vec::new(), scatter: Vec::new(), water: None }
+        Self {
+            base: height,
+            layers: Vec::new(),
+            function: None,
+            elevations: Vec::new(),
+            scatter: Vec::new(),
+            water: None,
+        }
     }
 
     /// Your own height for each `(x, z)`. It must be continuous and give the same answer every time.
@@ -54,7 +61,11 @@ impl Terrain {
 
     /// `height · noise([x / scale, z / scale])`, for any function of the `noise` crate, as
     /// [`from_fn`](Self::from_fn) would make it.
-    pub fn from_noise(noise: impl ::noise::NoiseFn<f64, 2> + Send + Sync + 'static, scale: f64, height: f64) -> Self {
+    pub fn from_noise(
+        noise: impl ::noise::NoiseFn<f64, 2> + Send + Sync + 'static,
+        scale: f64,
+        height: f64,
+    ) -> Self {
         Self::from_fn(move |x, z| height * noise.get([x / scale, z / scale]))
     }
 

@@ -67,7 +67,12 @@ impl Edit {
     pub(super) fn check(&self) -> Result<()> {
         check_point("center", self.center)?;
         check_range("radius", self.radius, 0.25..=1e4)?;
-        check_range("height", self.height, if self.kind == EditKind::Flatten { -1e6..=1e6 } else { 0.0..=1e5 }).map(drop)
+        check_range(
+            "height",
+            self.height,
+            if self.kind == EditKind::Flatten { -1e6..=1e6 } else { 0.0..=1e5 },
+        )
+        .map(drop)
     }
 
     #[inline]
@@ -94,11 +99,18 @@ impl Edit {
             }
             EditKind::Flatten => {
                 let t = (rest / (1.0 - FLAT_CORE)).min(1.0);
-                let share = Sample { height: t * t * (3.0 - 2.0 * t), gradient: outward * (6.0 * t * (t - 1.0) / (1.0 - FLAT_CORE)) };
-                return ground.blended(Sample { height: self.height, gradient: DVec2::ZERO }, share);
+                let share = Sample {
+                    height: t * t * (3.0 - 2.0 * t),
+                    gradient: outward * (6.0 * t * (t - 1.0) / (1.0 - FLAT_CORE)),
+                };
+                return ground
+                    .blended(Sample { height: self.height, gradient: DVec2::ZERO }, share);
             }
         };
-        Sample { height: ground.height + self.height * shape, gradient: ground.gradient + outward * (self.height * rate) }
+        Sample {
+            height: ground.height + self.height * shape,
+            gradient: ground.gradient + outward * (self.height * rate),
+        }
     }
 
     /// Bounds of the edited ground, given those of the `ground` before.
@@ -106,9 +118,14 @@ impl Edit {
         let [lowest, highest, slope, curvature] = self.extremes();
         let (slope, curvature) = (slope / self.radius, curvature / (self.radius * self.radius));
         if self.kind == EditKind::Flatten {
-            return ground.blended(&Bounds { lowest: self.height, highest: self.height, ..Bounds::default() }, slope, curvature);
+            return ground.blended(
+                &Bounds { lowest: self.height, highest: self.height, ..Bounds::default() },
+                slope,
+                curvature,
+            );
         }
-        let [lowest, highest, slope, curvature] = [lowest, highest, slope, curvature].map(|unit| unit * self.height);
+        let [lowest, highest, slope, curvature] =
+            [lowest, highest, slope, curvature].map(|unit| unit * self.height);
         ground.plus(&Bounds { lowest, highest, slope, curvature })
     }
 

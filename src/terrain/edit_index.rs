@@ -58,7 +58,8 @@ fn root_square(root: [i32; 2]) -> Rect {
 fn quarter(square: &Rect, index: usize) -> Rect {
     let (mut quarter, center) = (*square, square.center());
     for (axis, middle) in center.into_iter().enumerate() {
-        *(if index >> axis & 1 == 0 { &mut quarter.max[axis] } else { &mut quarter.min[axis] }) = middle;
+        *(if index >> axis & 1 == 0 { &mut quarter.max[axis] } else { &mut quarter.min[axis] }) =
+            middle;
     }
     quarter
 }
@@ -72,20 +73,27 @@ fn quarter_at(square: &Rect, point: [f64; 2]) -> usize {
 fn roots_under(edit: &Edit) -> impl Iterator<Item = [i32; 2]> {
     let area = Rect::around(edit.center, edit.radius + 1.0);
     let (low, high) = (root_at(area.min), root_at(area.max));
-    (low[1]..=high[1]).flat_map(move |z| (low[0]..=high[0]).map(move |x| [x, z])).filter(|&root| edit.touches(&root_square(root)))
+    (low[1]..=high[1])
+        .flat_map(move |z| (low[0]..=high[0]).map(move |x| [x, z]))
+        .filter(|&root| edit.touches(&root_square(root)))
 }
 
 impl EditIndex {
     pub fn add(&mut self, edit: Edit) -> Result<EditId> {
         edit.check()?;
         if self.count == MAX_EDITS {
-            return Err(Error::invalid("edits", format_args!("are at their limit of {MAX_EDITS}; remove some first")));
+            return Err(Error::invalid(
+                "edits",
+                format_args!("are at their limit of {MAX_EDITS}; remove some first"),
+            ));
         }
         let id = EditId(self.next_id);
-        let numbers = [f64::from(edit.kind as u8), edit.center[0], edit.center[1], edit.radius, edit.height];
+        let numbers =
+            [f64::from(edit.kind as u8), edit.center[0], edit.center[1], edit.radius, edit.height];
         let entry = Entry { id, hash: super::fingerprint(id.0, numbers), edit };
         for root in roots_under(&edit) {
-            Arc::make_mut(Arc::make_mut(&mut self.roots).entry(root).or_default()).add(&root_square(root), entry);
+            Arc::make_mut(Arc::make_mut(&mut self.roots).entry(root).or_default())
+                .add(&root_square(root), entry);
         }
         self.count += 1;
         self.next_id += 1;
@@ -118,7 +126,9 @@ impl EditIndex {
 
     #[inline]
     pub fn touches(&self, area: &Rect) -> bool {
-        self.count > 0 && self.any_leaf(area, &mut |entries| entries.iter().any(|entry| entry.edit.touches(area)))
+        self.count > 0
+            && self
+                .any_leaf(area, &mut |entries| entries.iter().any(|entry| entry.edit.touches(area)))
     }
 
     /// The ground with the edits at the point applied.
@@ -142,7 +152,12 @@ impl EditIndex {
     /// Whether the edits in `area` are likely to add more than this curvature anywhere.
     pub fn curves_more_than(&self, area: &Rect, curvature: f64) -> bool {
         self.any_leaf(area, &mut |entries| {
-            entries.iter().filter(|entry| entry.edit.touches(area)).map(|entry| entry.edit.likely_curvature()).sum::<f64>() > curvature
+            entries
+                .iter()
+                .filter(|entry| entry.edit.touches(area))
+                .map(|entry| entry.edit.likely_curvature())
+                .sum::<f64>()
+                > curvature
         })
     }
 
@@ -152,7 +167,11 @@ impl EditIndex {
         match self.descend(square.center(), square.size()[0]) {
             None => 0,
             Some(node) if node.quarters.is_some() => node.revision,
-            Some(leaf) => leaf.entries.iter().filter(|entry| entry.edit.touches(square)).fold(0, |sum, entry| sum.wrapping_add(entry.hash)),
+            Some(leaf) => leaf
+                .entries
+                .iter()
+                .filter(|entry| entry.edit.touches(square))
+                .fold(0, |sum, entry| sum.wrapping_add(entry.hash)),
         }
     }
 
@@ -177,9 +196,15 @@ impl EditIndex {
             return self.roots.get(&low).is_some_and(|node| visit(low, node));
         }
         if (high[0] - low[0] + 1) as usize * (high[1] - low[1] + 1) as usize > self.roots.len() {
-            return self.roots.iter().any(|(&root, node)| root_square(root).intersects(area) && visit(root, node));
+            return self
+                .roots
+                .iter()
+                .any(|(&root, node)| root_square(root).intersects(area) && visit(root, node));
         }
-        (low[1]..=high[1]).any(|z| (low[0]..=high[0]).any(|x| self.roots.get(&[x, z]).is_some_and(|node| visit([x, z], node))))
+        (low[1]..=high[1]).any(|z| {
+            (low[0]..=high[0])
+                .any(|x| self.roots.get(&[x, z]).is_some_and(|node| visit([x, z], node)))
+        })
     }
 }
 
@@ -192,7 +217,14 @@ impl Node {
         }
         self.entries.push(entry);
         let size = square.size()[0];
-        if size > LEAF_SIZE && self.entries.iter().filter(|entry| entry.edit.radius < size).nth(LEAF_EDITS).is_some() {
+        if size > LEAF_SIZE
+            && self
+                .entries
+                .iter()
+                .filter(|entry| entry.edit.radius < size)
+                .nth(LEAF_EDITS)
+                .is_some()
+        {
             for entry in std::mem::take(&mut self.entries) {
                 self.hand_down(square, entry);
             }
@@ -209,7 +241,10 @@ impl Node {
     }
 
     fn remove(slot: &mut Option<Arc<Self>>, square: &Rect, entry: &Entry) {
-        let Some(node) = slot.as_mut().filter(|_| entry.edit.touches(square)).map(Arc::make_mut) else { return };
+        let Some(node) = slot.as_mut().filter(|_| entry.edit.touches(square)).map(Arc::make_mut)
+        else {
+            return;
+        };
         node.count -= 1;
         node.revision = node.revision.wrapping_sub(entry.hash);
         node.entries.retain(|kept| kept.id != entry.id);
@@ -228,14 +263,21 @@ impl Node {
         }
     }
 
-    fn any_leaf(&self, mut square: Rect, area: &Rect, stop: &mut impl FnMut(&[Entry]) -> bool) -> bool {
+    fn any_leaf(
+        &self,
+        mut square: Rect,
+        area: &Rect,
+        stop: &mut impl FnMut(&[Entry]) -> bool,
+    ) -> bool {
         let mut node = self;
         while let Some(quarters) = &node.quarters {
             let index = quarter_at(&square, area.min);
             if index != quarter_at(&square, area.max) {
                 return quarters.iter().enumerate().any(|(index, node)| {
                     let quarter = quarter(&square, index);
-                    node.as_ref().is_some_and(|node| quarter.intersects(area) && node.any_leaf(quarter, area, stop))
+                    node.as_ref().is_some_and(|node| {
+                        quarter.intersects(area) && node.any_leaf(quarter, area, stop)
+                    })
                 });
             }
             let Some(inner) = &quarters[index] else { return false };

@@ -38,16 +38,30 @@ impl Elevation {
     /// Takes `columns` × `rows` heights in metres (2 to 16,385 each way), the north row (−Z) first
     /// and west (−X) first in each. NaN marks a void, which is filled from around it. `spacing` is
     /// the metres between columns and between rows, 0.01 to 10⁵.
-    pub fn new(columns: usize, rows: usize, mut heights: Vec<f32>, spacing: [f64; 2]) -> Result<Self> {
-        let size = [check_range("columns", columns, 2..=MAX_SIDE)?, check_range("rows", rows, 2..=MAX_SIDE)?];
+    pub fn new(
+        columns: usize,
+        rows: usize,
+        mut heights: Vec<f32>,
+        spacing: [f64; 2],
+    ) -> Result<Self> {
+        let size = [
+            check_range("columns", columns, 2..=MAX_SIDE)?,
+            check_range("rows", rows, 2..=MAX_SIDE)?,
+        ];
         for metres in spacing {
             check_range("spacing", metres, 0.01..=1e5)?;
         }
         if heights.len() != columns * rows {
-            return Err(Error::invalid("heights", format_args!("has {} entries for a {columns} × {rows} grid", heights.len())));
+            return Err(Error::invalid(
+                "heights",
+                format_args!("has {} entries for a {columns} × {rows} grid", heights.len()),
+            ));
         }
         if let Some(height) = heights.iter().find(|height| height.abs() > MAX_HEIGHT) {
-            return Err(Error::invalid("heights", format_args!("holds {height}; each must be within ±{MAX_HEIGHT:e} m")));
+            return Err(Error::invalid(
+                "heights",
+                format_args!("holds {height}; each must be within ±{MAX_HEIGHT:e} m"),
+            ));
         }
         if heights.iter().all(|height| height.is_nan()) {
             return Err(Error::invalid("heights", "holds nothing but voids"));
@@ -56,7 +70,12 @@ impl Elevation {
         let bounds = spline_bounds(&heights, columns, spacing);
         let numbers = heights.iter().map(|&height| f64::from(height)).chain(spacing);
         let fingerprint = super::fingerprint(columns as u64, numbers);
-        Ok(Self { grid: Arc::new(Grid { size, spacing, heights, bounds, fingerprint }), center: [0.0; 2], blend: None, detail: Vec::new() })
+        Ok(Self {
+            grid: Arc::new(Grid { size, spacing, heights, bounds, fingerprint }),
+            center: [0.0; 2],
+            blend: None,
+            detail: Vec::new(),
+        })
     }
 
     /// Where on the map the middle of the grid lies; the origin by default.
@@ -79,27 +98,44 @@ impl Elevation {
     /// The part of the map that the grid covers.
     pub fn area(&self) -> Rect {
         let half = |axis: usize| (self.grid.size[axis] - 1) as f64 * self.grid.spacing[axis] / 2.0;
-        Rect::new([0, 1].map(|axis| self.center[axis] - half(axis)), [0, 1].map(|axis| self.center[axis] + half(axis)))
+        Rect::new(
+            [0, 1].map(|axis| self.center[axis] - half(axis)),
+            [0, 1].map(|axis| self.center[axis] + half(axis)),
+        )
     }
 
     pub(super) fn fingerprint(&self, seed: u64) -> u64 {
-        let placed = super::fingerprint(hash(seed, [self.grid.fingerprint as i64]), self.center.into_iter().chain(self.blend));
+        let placed = super::fingerprint(
+            hash(seed, [self.grid.fingerprint as i64]),
+            self.center.into_iter().chain(self.blend),
+        );
         self.detail.iter().fold(placed, |state, layer| layer.fingerprint(state))
     }
 
     pub(super) fn seeded(&self, seed: u64) -> Result<Patch> {
         check_point("center", self.center)?;
         let area = self.area();
-        let blend = self.blend.unwrap_or((area.size()[0].min(area.size()[1]) / 4.0).clamp(1.0, 4000.0));
-        let detail = Stack::new(seed, &self.detail.iter().map(|layer| layer.0).collect::<Vec<_>>())?;
+        let blend =
+            self.blend.unwrap_or((area.size()[0].min(area.size()[1]) / 4.0).clamp(1.0, 4000.0));
+        let detail =
+            Stack::new(seed, &self.detail.iter().map(|layer| layer.0).collect::<Vec<_>>())?;
         let bounds = self.grid.bounds.plus(&super::natural::stack_bounds(&detail));
-        Ok(Patch { grid: self.grid.clone(), area, blend: check_range("blend", blend, 1.0..=1e6)?, detail, bounds })
+        Ok(Patch {
+            grid: self.grid.clone(),
+            area,
+            blend: check_range("blend", blend, 1.0..=1e6)?,
+            detail,
+            bounds,
+        })
     }
 }
 
 impl fmt::Debug for Elevation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Elevation").field("size", &self.grid.size).field("area", &self.area()).finish_non_exhaustive()
+        f.debug_struct("Elevation")
+            .field("size", &self.grid.size)
+            .field("area", &self.area())
+            .finish_non_exhaustive()
     }
 }
 
@@ -122,7 +158,10 @@ impl Patch {
         let [(share_x, rate_x), (share_z, rate_z)] = [(0, x), (1, z)].map(|(axis, at)| {
             let outside = (at - at.clamp(self.area.min[axis], self.area.max[axis])) / self.blend;
             let fade = outside.abs().min(1.0);
-            (1.0 - fade * fade * (3.0 - 2.0 * fade), -6.0 * fade * (1.0 - fade) * outside.signum() / self.blend)
+            (
+                1.0 - fade * fade * (3.0 - 2.0 * fade),
+                -6.0 * fade * (1.0 - fade) * outside.signum() / self.blend,
+            )
         });
         let share = share_x * share_z;
         if share == 0.0 {
@@ -132,7 +171,10 @@ impl Patch {
         let [height, along_x, along_z] = self.detail.sample(x, z).map(f64::from);
         own.height += height;
         own.gradient += DVec2::new(along_x, along_z);
-        under.blended(own, Sample { height: share, gradient: DVec2::new(rate_x * share_z, share_x * rate_z) })
+        under.blended(
+            own,
+            Sample { height: share, gradient: DVec2::new(rate_x * share_z, share_x * rate_z) },
+        )
     }
 
     pub fn bounds(&self, area: &Rect, under: Bounds) -> Bounds {
@@ -152,32 +194,56 @@ impl Grid {
     fn sample(&self, offset: [f64; 2]) -> Sample {
         let [(columns, across, across_rate), (rows, down, down_rate)] = [0, 1].map(|axis| {
             let at = offset[axis] / self.spacing[axis];
-            let (first, t, last) = (at.floor() as i64 - 1, at - at.floor(), self.size[axis] as i64 - 1);
-            let mirrored = |index: i64| if (0..=last).contains(&index) { index } else { last - (index.rem_euclid(2 * last) - last).abs() };
-            let (cubic, square) = (DVec4::new(-0.5, 1.5, -1.5, 0.5), DVec4::new(1.0, -2.5, 2.0, -0.5));
+            let (first, t, last) =
+                (at.floor() as i64 - 1, at - at.floor(), self.size[axis] as i64 - 1);
+            let mirrored = |index: i64| {
+                if (0..=last).contains(&index) {
+                    index
+                } else {
+                    last - (index.rem_euclid(2 * last) - last).abs()
+                }
+            };
+            let (cubic, square) =
+                (DVec4::new(-0.5, 1.5, -1.5, 0.5), DVec4::new(1.0, -2.5, 2.0, -0.5));
             let linear = DVec4::new(-0.5, 0.0, 0.5, 0.0);
             let weights = ((cubic * t + square) * t + linear) * t + DVec4::Y;
             let rates = ((cubic * (3.0 * t) + square * 2.0) * t + linear) / self.spacing[axis];
             ([0, 1, 2, 3].map(|step| mirrored(first + step) as usize), weights, rates)
         });
-        let rows = rows.map(|row| DVec4::from(columns.map(|column| f64::from(self.heights[row * self.size[0] + column]))));
+        let rows = rows.map(|row| {
+            DVec4::from(columns.map(|column| f64::from(self.heights[row * self.size[0] + column])))
+        });
         let along = |weights: DVec4| DVec4::from(rows.map(|row| row.dot(weights)));
         let heights = along(across);
-        Sample { height: heights.dot(down), gradient: DVec2::new(along(across_rate).dot(down), heights.dot(down_rate)) }
+        Sample {
+            height: heights.dot(down),
+            gradient: DVec2::new(along(across_rate).dot(down), heights.dot(down_rate)),
+        }
     }
 }
 
 /// Bounds from the largest differences, times what the spline can amplify them by.
 fn spline_bounds(heights: &[f32], columns: usize, spacing: [f64; 2]) -> Bounds {
-    let (lowest, highest) = heights.iter().fold((f32::MAX, f32::MIN), |(low, high), &height| (low.min(height), high.max(height)));
-    let largest = |a: &[f32], b: &[f32]| a.iter().zip(b).fold(0.0, |most: f32, (a, b)| most.max((a - b).abs()));
+    let (lowest, highest) = heights
+        .iter()
+        .fold((f32::MAX, f32::MIN), |(low, high), &height| (low.min(height), high.max(height)));
+    let largest = |a: &[f32], b: &[f32]| {
+        a.iter().zip(b).fold(0.0, |most: f32, (a, b)| most.max((a - b).abs()))
+    };
     let across = heights.chunks(columns).map(|row| largest(row, &row[1..])).fold(0.0, f32::max);
-    let slope = DVec2::new(f64::from(across), f64::from(largest(heights, &heights[columns..]))) / DVec2::from(spacing);
+    let slope = DVec2::new(f64::from(across), f64::from(largest(heights, &heights[columns..])))
+        / DVec2::from(spacing);
     // The weights add up to 1.25 in size, their derivatives turn differences into at most 1.5 of
     // one, and their second derivatives into at most 6.
     let overshoot = 0.282 * f64::from(highest - lowest);
-    let curvature = 7.5 * (slope / DVec2::from(spacing)).max_element() + 4.5 * (slope.x / spacing[1]).min(slope.y / spacing[0]);
-    Bounds { lowest: f64::from(lowest) - overshoot, highest: f64::from(highest) + overshoot, slope: 1.875 * slope.length(), curvature }
+    let curvature = 7.5 * (slope / DVec2::from(spacing)).max_element()
+        + 4.5 * (slope.x / spacing[1]).min(slope.y / spacing[0]);
+    Bounds {
+        lowest: f64::from(lowest) - overshoot,
+        highest: f64::from(highest) + overshoot,
+        slope: 1.875 * slope.length(),
+        curvature,
+    }
 }
 
 /// Fills voids by pull and push: average into a grid of half the size, fill that, and interpolate back.
@@ -189,18 +255,31 @@ fn fill_voids(heights: &mut [f32], [columns, rows]: [usize; 2]) {
     let mut coarse = Vec::with_capacity(half[0] * half[1]);
     for row in (0..rows).step_by(2) {
         for column in (0..columns).step_by(2) {
-            let block = (row..rows.min(row + 2)).flat_map(|row| &heights[row * columns..][column..columns.min(column + 2)]);
-            let (sum, count) = block.filter(|height| !height.is_nan()).fold((0.0, 0.0), |(sum, count), height| (sum + height, count + 1.0));
+            let block = (row..rows.min(row + 2))
+                .flat_map(|row| &heights[row * columns..][column..columns.min(column + 2)]);
+            let (sum, count) = block
+                .filter(|height| !height.is_nan())
+                .fold((0.0, 0.0), |(sum, count), height| (sum + height, count + 1.0));
             coarse.push(sum / count);
         }
     }
     fill_voids(&mut coarse, half);
     let neighbours = |index: usize, axis: usize| {
-        let other = if index.is_multiple_of(2) { (index / 2).saturating_sub(1) } else { (index / 2 + 1).min(half[axis] - 1) };
+        let other = if index.is_multiple_of(2) {
+            (index / 2).saturating_sub(1)
+        } else {
+            (index / 2 + 1).min(half[axis] - 1)
+        };
         [(index / 2, 0.75), (other, 0.25)]
     };
     for (index, height) in heights.iter_mut().enumerate().filter(|(_, height)| height.is_nan()) {
-        let along = |row: usize| neighbours(index % columns, 0).map(|(column, share)| share * coarse[row * half[0] + column]).iter().sum::<f32>();
-        *height = neighbours(index / columns, 1).map(|(row, share)| share * along(row)).iter().sum();
+        let along = |row: usize| {
+            neighbours(index % columns, 0)
+                .map(|(column, share)| share * coarse[row * half[0] + column])
+                .iter()
+                .sum::<f32>()
+        };
+        *height =
+            neighbours(index / columns, 1).map(|(row, share)| share * along(row)).iter().sum();
     }
 }

@@ -28,7 +28,10 @@ impl Function {
     }
 
     pub fn sample(&self, x: f64, z: f64) -> Sample {
-        let rise = DVec2::new(self.height(x + STEP, z) - self.height(x - STEP, z), self.height(x, z + STEP) - self.height(x, z - STEP));
+        let rise = DVec2::new(
+            self.height(x + STEP, z) - self.height(x - STEP, z),
+            self.height(x, z + STEP) - self.height(x, z - STEP),
+        );
         Sample { height: self.height(x, z), gradient: rise / (2.0 * STEP) }
     }
 }

@@ -54,12 +54,13 @@ impl Ladder {
         let mut finer: f64 = 0.0;
         for (level, error) in (0..).zip(&mut errors) {
             // A function that fails here fails again in a chunk, where it is reported.
-            let measured = catch_panic("the terrain function", || Ok(worst_error(ground, level))).unwrap_or(0.0);
+            let measured = catch_panic("the terrain function", || Ok(worst_error(ground, level)))
+                .unwrap_or(0.0);
             finer = finer.max(CAUTION * measured);
             *error = finer;
         }
         let leaf = (0..=COARSEST_LEAF).rfind(|&level| errors[level] <= NEAR_ERROR).unwrap_or(0);
-        let mut splits = [0.0; LEVELS];
+        let mut splits = [0.0_f64; LEVELS];
         for level in 1..LEVELS {
             let size = chunk_size(level as u8);
             let least = if level <= leaf + 1 { splits[level - 1].max(NEAR) } else { 0.0 };
@@ -91,7 +92,8 @@ impl Ladder {
     /// Whatever lies across a line is no coarser than the line's own alignment, so only a few
     /// skirts are deep, and yet each covers any neighbour in any state of streaming or morphing.
     pub fn skirt_depth(&self, level: u8, line: i64) -> f32 {
-        let coarsest = (u32::from(level) + line.trailing_zeros() + 1).min(u32::from(ROOT_LEVEL)) as u8;
+        let coarsest =
+            (u32::from(level) + line.trailing_zeros() + 1).min(u32::from(ROOT_LEVEL)) as u8;
         // The cell's width allows for edits and earthworks, which were not measured.
         (2.0 * self.errors[usize::from(coarsest)] + chunk_size(coarsest) / CELLS as f64) as f32
     }
@@ -102,13 +104,16 @@ fn worst_error(ground: &Natural, level: u8) -> f64 {
     let cell = chunk_size(level) / CELLS as f64;
     // A user's function may be slow, or be meant for the neighbourhood of the origin alone.
     let (batches, spread) = if ground.function.is_some() { (48, 1000.0) } else { (256, 1e7) };
-    let areas = std::iter::once(Rect::around([0.0; 2], spread)).chain(ground.patches.iter().map(|patch| patch.area));
+    let areas = std::iter::once(Rect::around([0.0; 2], spread))
+        .chain(ground.patches.iter().map(|patch| patch.area));
     let mut worst: f64 = 0.0;
     for area in areas {
         for batch in 0..batches {
             let middles = [0, 1].map(|axis| {
                 let random = |lane| unit(hash(u64::from(level), [batch, axis as i64, lane as i64]));
-                std::array::from_fn::<_, BATCH, _>(|lane| area.min[axis] + area.size()[axis] * random(lane))
+                std::array::from_fn::<_, BATCH, _>(|lane| {
+                    area.min[axis] + area.size()[axis] * random(lane)
+                })
             });
             // Diagonals are the longest edges; the others matter on ground that is rough one way only.
             let way = match batch % 8 {
@@ -116,7 +121,12 @@ fn worst_error(ground: &Natural, level: u8) -> f64 {
                 1 => [0.0, 0.5],
                 _ => [0.5, 0.5],
             };
-            let [back, middle, on] = [-cell, 0.0, cell].map(|step| ground.heights(&middles[0].map(|x| x + step * way[0]), &middles[1].map(|z| z + step * way[1])));
+            let [back, middle, on] = [-cell, 0.0, cell].map(|step| {
+                ground.heights(
+                    &middles[0].map(|x| x + step * way[0]),
+                    &middles[1].map(|z| z + step * way[1]),
+                )
+            });
             let gaps = (0..BATCH).map(|lane| ((back[lane] + on[lane]) / 2.0 - middle[lane]).abs());
             worst = gaps.filter(|gap| gap.is_finite()).fold(worst, f64::max);
         }

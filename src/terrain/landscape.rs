@@ -59,20 +59,30 @@ pub(super) struct View<'a> {
 impl Landscape {
     pub fn new(terrain: &Terrain, seed: u64) -> Result<Self> {
         let natural = Arc::new(Natural::new(terrain, seed)?);
-        let water = terrain.water.map(|level| check_range("water", level, -1e6..=1e6)).transpose()?;
+        let water =
+            terrain.water.map(|level| check_range("water", level, -1e6..=1e6)).transpose()?;
         check_range("scatter", terrain.scatter.len(), 0..=32)?;
         let scatter = (1..).zip(&terrain.scatter).map(|(number, scatter)| {
-            ScatterField::new(scatter, hash(seed, [number, 0, 0]), water).map_err(|error| error.context(format_args!("scatter {number}")))
+            ScatterField::new(scatter, hash(seed, [number, 0, 0]), water)
+                .map_err(|error| error.context(format_args!("scatter {number}")))
         });
         let scatter: Vec<_> = scatter.collect::<Result<_>>()?;
-        let revision = terrain.scatter.iter().fold(super::fingerprint(natural.revision, water), |state, scatter| scatter.fingerprint(state));
+        let revision = terrain
+            .scatter
+            .iter()
+            .fold(super::fingerprint(natural.revision, water), |state, scatter| {
+                scatter.fingerprint(state)
+            });
         let seeded = Seeded { natural, scatter, water, revision, ladder: OnceLock::new() };
         Ok(Self { seeded: Arc::new(seeded), edits: EditIndex::default(), earthworks: Arc::new([]) })
     }
 
     /// The ground before edits and earthworks, and a number that differs for any other.
     pub fn natural(&self) -> (Arc<dyn HeightField>, u64) {
-        (self.seeded.natural.clone(), super::fingerprint(self.seeded.natural.revision, self.seeded.water))
+        (
+            self.seeded.natural.clone(),
+            super::fingerprint(self.seeded.natural.revision, self.seeded.water),
+        )
     }
 
     pub fn water(&self) -> Option<f64> {
@@ -99,8 +109,17 @@ impl Landscape {
     pub(super) fn view(&self, area: &Rect) -> View<'_> {
         let natural = &*self.seeded.natural;
         let edits = self.edits.touches(area).then_some(&self.edits);
-        let earthworks = if self.earthworks.iter().any(|earthwork| earthwork.touches(area)) { &self.earthworks[..] } else { &[] };
-        View { natural, edits, earthworks, is_noise: edits.is_none() && earthworks.is_empty() && natural.is_noise_in(area) }
+        let earthworks = if self.earthworks.iter().any(|earthwork| earthwork.touches(area)) {
+            &self.earthworks[..]
+        } else {
+            &[]
+        };
+        View {
+            natural,
+            edits,
+            earthworks,
+            is_noise: edits.is_none() && earthworks.is_empty() && natural.is_noise_in(area),
+        }
     }
 
     #[inline]
@@ -112,9 +131,12 @@ impl Landscape {
     /// The nearest point of the ground, or of solid scatter.
     #[inline]
     pub fn nearest(&self, point: DVec3, reach: f64) -> Result<Option<Contact>> {
-        let mut best = nearest_on_height(&self.view(&Rect::around([point.x, point.z], reach)), point, reach)?;
+        let mut best =
+            nearest_on_height(&self.view(&Rect::around([point.x, point.z], reach)), point, reach)?;
         for field in &self.seeded.scatter {
-            best = field.nearest(self, point, best.map_or(reach, |best| best.distance.abs()))?.or(best);
+            best = field
+                .nearest(self, point, best.map_or(reach, |best| best.distance.abs()))?
+                .or(best);
         }
         Ok(best)
     }
@@ -123,9 +145,18 @@ impl Landscape {
     #[inline]
     pub fn cast(&self, cast: &Cast) -> Result<Option<Contact>> {
         let view = self.view(&cast_area(cast));
-        let mut best = if view.is_noise { cast_on_height(&view, cast)? } else { self.cast_in_stretches(cast)? };
+        let mut best = if view.is_noise {
+            cast_on_height(&view, cast)?
+        } else {
+            self.cast_in_stretches(cast)?
+        };
         for field in &self.seeded.scatter {
-            best = field.cast(self, &Cast { reach: best.map_or(cast.reach, |best| best.distance), ..*cast })?.or(best);
+            best = field
+                .cast(
+                    self,
+                    &Cast { reach: best.map_or(cast.reach, |best| best.distance), ..*cast },
+                )?
+                .or(best);
         }
         Ok(best)
     }
@@ -159,7 +190,9 @@ impl View<'_> {
 
     #[inline(never)]
     fn reshaped(&self, x: f64, z: f64, noise: Sample) -> Sample {
-        self.earthworks.iter().fold(self.edited(x, z, noise), |ground, earthwork| earthwork.reshape(x, z, ground))
+        self.earthworks
+            .iter()
+            .fold(self.edited(x, z, noise), |ground, earthwork| earthwork.reshape(x, z, ground))
     }
 }
 
@@ -199,6 +232,10 @@ impl HeightField for View<'_> {
 
     #[inline]
     fn heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f64; BATCH] {
-        if self.is_noise { self.natural.noise_heights(xs, zs) } else { std::array::from_fn(|lane| self.sample(xs[lane], zs[lane]).height) }
+        if self.is_noise {
+            self.natural.noise_heights(xs, zs)
+        } else {
+            std::array::from_fn(|lane| self.sample(xs[lane], zs[lane]).height)
+        }
     }
 }

@@ -66,7 +66,8 @@ impl Layer {
         let Octaves { shape, wavelength, height, count, gain, lacunarity, warp, mask } = self.0;
         let warp = warp.map_or([0.0; 2], |warp| [warp.wavelength, warp.distance]);
         let mask = mask.map_or([0.0; 2], |mask| [mask.wavelength, mask.coverage]);
-        let numbers = [f64::from(shape as u8), wavelength, height, f64::from(count), gain, lacunarity];
+        let numbers =
+            [f64::from(shape as u8), wavelength, height, f64::from(count), gain, lacunarity];
         super::fingerprint(seed, numbers.into_iter().chain(warp).chain(mask))
     }
 }

@@ -100,8 +100,17 @@ static INDICES: LazyLock<Vec<u16>> = LazyLock::new(|| {
     let mut indices = Vec::new();
     // Narrow bands keep the last row's vertices in a GPU's cache.
     for band in (0..CELLS).step_by(8) {
-        for corner in (0..CELLS).flat_map(|row| (band..band + 8).map(move |column| row * SIDE + column)) {
-            indices.extend([corner, corner + SIDE, corner + SIDE + 1, corner, corner + SIDE + 1, corner + 1]);
+        for corner in
+            (0..CELLS).flat_map(|row| (band..band + 8).map(move |column| row * SIDE + column))
+        {
+            indices.extend([
+                corner,
+                corner + SIDE,
+                corner + SIDE + 1,
+                corner,
+                corner + SIDE + 1,
+                corner + 1,
+            ]);
         }
     }
     for (edge, (first, stride)) in EDGES.into_iter().enumerate() {
@@ -119,20 +128,31 @@ static INDICES: LazyLock<Vec<u16>> = LazyLock::new(|| {
 
 /// Fills `mesh`, whose cells are `cell` metres wide, and gives its lowest and highest Y.
 /// `skirts` are the depths on the north, south, west and east.
-pub(super) fn build(level: Level, samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> [f32; 2] {
+pub(super) fn build(
+    level: Level,
+    samples: &mut Samples,
+    cell: f32,
+    skirts: [f32; 4],
+    mesh: &mut Mesh,
+) -> [f32; 2] {
     mesh.indices.share(&INDICES);
     dispatch!(level, _simd => fill(samples, cell, skirts, mesh))
 }
 
 #[inline(always)]
 fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> [f32; 2] {
-    let Samples { heights, along_x, along_z, parent_heights, has_parent_heights, up, halfway } = samples;
-    for ((x, y), z) in along_x.values_mut().iter_mut().zip(up.values_mut()).zip(along_z.values_mut()) {
+    let Samples { heights, along_x, along_z, parent_heights, has_parent_heights, up, halfway } =
+        samples;
+    for ((x, y), z) in
+        along_x.values_mut().iter_mut().zip(up.values_mut()).zip(along_z.values_mut())
+    {
         *y = 1.0 / (1.0 + *x * *x + *z * *z).sqrt();
         (*x, *z) = (-*x * *y, -*z * *y);
     }
     let parent_heights = if *has_parent_heights { &*parent_heights } else { &*heights };
-    for (plane, halfway) in [parent_heights, along_x, up, along_z].into_iter().zip(halfway.iter_mut()) {
+    for (plane, halfway) in
+        [parent_heights, along_x, up, along_z].into_iter().zip(halfway.iter_mut())
+    {
         on_parent(plane, halfway.values_mut());
     }
 
@@ -142,7 +162,10 @@ fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> 
     write_positions(heights.values(), cell, &mut mesh.positions[..GRID]);
     write_normals([along_x.values(), up.values(), along_z.values()], &mut mesh.normals[..GRID]);
     let [target, x, y, z] = &*halfway;
-    write_morphs([target.values(), x.values(), y.values(), z.values()], bytemuck::cast_slice_mut(&mut mesh.morphs[..GRID]));
+    write_morphs(
+        [target.values(), x.values(), y.values(), z.values()],
+        bytemuck::cast_slice_mut(&mut mesh.morphs[..GRID]),
+    );
 
     let [own, target] = [range(heights.values()), range(target.values())];
     let (mut lowest, highest) = (own[0].min(target[0]), own[1].max(target[1]));
@@ -164,11 +187,18 @@ fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> 
 #[inline(always)]
 fn on_parent(plane: &Plane, out: &mut [f32]) {
     const ROW: isize = SIDE as isize;
-    let pick = |odd: u32, if_odd: f32, if_even: f32| f32::from_bits(if_odd.to_bits() & odd | if_even.to_bits() & !odd);
+    let pick = |odd: u32, if_odd: f32, if_even: f32| {
+        f32::from_bits(if_odd.to_bits() & odd | if_even.to_bits() & !odd)
+    };
     for (index, out) in out[..GRID].iter_mut().enumerate() {
         let across = |by: isize| plane.shifted(-by)[index] + plane.shifted(by)[index];
         let (odd_column, odd_row) = (ODD[0][index], ODD[1][index]);
-        *out = 0.5 * pick(odd_row, pick(odd_column, across(ROW + 1), across(ROW)), pick(odd_column, across(1), across(0)));
+        *out = 0.5
+            * pick(
+                odd_row,
+                pick(odd_column, across(ROW + 1), across(ROW)),
+                pick(odd_column, across(1), across(0)),
+            );
     }
 }
 
@@ -194,7 +224,10 @@ fn write_morphs([heights, x, y, z]: [&[f32]; 4], out: &mut [[u32; 2]]) {
         let (x, y, z) = (x[index], y[index], z[index]);
         let scale = 32_767.0 / (x * x + y * y + z * z).sqrt();
         let (x, z) = (short(x * scale), short(z * scale));
-        *out = [heights[index].to_bits(), if cfg!(target_endian = "little") { x | z << 16 } else { x << 16 | z }];
+        *out = [
+            heights[index].to_bits(),
+            if cfg!(target_endian = "little") { x | z << 16 } else { x << 16 | z },
+        ];
     }
 }
 
@@ -203,6 +236,7 @@ fn range(values: &[f32]) -> [f32; 2] {
     // Whole numbers that sort as the floats do, because their minimum vectorises and a float's does not.
     let flip = |bits: i32| bits ^ ((bits >> 31) & i32::MAX);
     let keys = values.iter().map(|value| flip(value.to_bits() as i32));
-    let (low, high) = keys.fold((i32::MAX, i32::MIN), |(low, high), key| (low.min(key), high.max(key)));
+    let (low, high) =
+        keys.fold((i32::MAX, i32::MIN), |(low, high), key| (low.min(key), high.max(key)));
     [low, high].map(|key| f32::from_bits(flip(key) as u32))
 }

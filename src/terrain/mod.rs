@@ -30,5 +30,7 @@ pub use scatter::Scatter;
 
 /// A fingerprint of numbers, to tell whether a description has changed.
 fn fingerprint(seed: u64, values: impl IntoIterator<Item = f64>) -> u64 {
-    values.into_iter().fold(seed, |state, value| crate::noise::hash(state, [value.to_bits() as i64]))
+    values
+        .into_iter()
+        .fold(seed, |state, value| crate::noise::hash(state, [value.to_bits() as i64]))
 }

@@ -22,25 +22,53 @@ pub(super) struct Natural {
 
 pub(super) fn stack_bounds(stack: &Stack) -> Bounds {
     let limits = stack.bounds();
-    Bounds { lowest: limits.lowest, highest: limits.highest, slope: limits.slope, curvature: limits.curvature }
+    Bounds {
+        lowest: limits.lowest,
+        highest: limits.highest,
+        slope: limits.slope,
+        curvature: limits.curvature,
+    }
 }
 
 impl Natural {
     pub fn new(terrain: &Terrain, seed: u64) -> Result<Self> {
         let base = check_range("height", terrain.base, -1e6..=1e6)?;
         check_range("elevations", terrain.elevations.len(), 0..=64)?;
-        let noise = Stack::new(seed, &terrain.layers.iter().map(|layer| layer.0).collect::<Vec<_>>())?;
+        let noise =
+            Stack::new(seed, &terrain.layers.iter().map(|layer| layer.0).collect::<Vec<_>>())?;
         let patches = (1..).zip(&terrain.elevations).map(|(number, elevation)| {
-            elevation.seeded(hash(seed, [-number])).map_err(|error| error.context(format_args!("elevation {number}")))
+            elevation
+                .seeded(hash(seed, [-number]))
+                .map_err(|error| error.context(format_args!("elevation {number}")))
         });
         let bounds = match terrain.function {
             Some(_) => Bounds::UNKNOWN,
-            None => stack_bounds(&noise).plus(&Bounds { lowest: base, highest: base, ..Bounds::default() }),
+            None => stack_bounds(&noise).plus(&Bounds {
+                lowest: base,
+                highest: base,
+                ..Bounds::default()
+            }),
         };
-        let mut revision = hash(seed, [base.to_bits() as i64, terrain.function.as_ref().map_or(0, |function| function.id as i64)]);
+        let mut revision = hash(
+            seed,
+            [
+                base.to_bits() as i64,
+                terrain.function.as_ref().map_or(0, |function| function.id as i64),
+            ],
+        );
         revision = terrain.layers.iter().fold(revision, |state, layer| layer.fingerprint(state));
-        revision = terrain.elevations.iter().fold(revision, |state, elevation| elevation.fingerprint(state));
-        Ok(Self { base, noise, function: terrain.function.clone(), patches: patches.collect::<Result<_>>()?, bounds, revision })
+        revision = terrain
+            .elevations
+            .iter()
+            .fold(revision, |state, elevation| elevation.fingerprint(state));
+        Ok(Self {
+            base,
+            noise,
+            function: terrain.function.clone(),
+            patches: patches.collect::<Result<_>>()?,
+            bounds,
+            revision,
+        })
     }
 
     /// Whether the ground in `area` is the base plus the noise, and nothing else.
@@ -51,7 +79,10 @@ impl Natural {
 
     #[inline]
     pub fn from_noise(&self, [height, along_x, along_z]: [f32; 3]) -> Sample {
-        Sample { height: self.base + f64::from(height), gradient: DVec2::new(f64::from(along_x), f64::from(along_z)) }
+        Sample {
+            height: self.base + f64::from(height),
+            gradient: DVec2::new(f64::from(along_x), f64::from(along_z)),
+        }
     }
 
     /// The ground, given what [`Self::from_noise`] gave there.
@@ -91,7 +122,8 @@ impl HeightField for Natural {
             for ((height, &x), &z) in heights.iter_mut().zip(xs).zip(zs) {
                 *height += self.function.as_ref().map_or(0.0, |function| function.height(x, z));
                 let under = Sample { height: *height, ..Sample::default() };
-                *height = self.patches.iter().fold(under, |under, patch| patch.cover(x, z, under)).height;
+                *height =
+                    self.patches.iter().fold(under, |under, patch| patch.cover(x, z, under)).height;
             }
         }
         heights

@@ -23,24 +23,40 @@ pub struct HeightGrid {
 impl HeightGrid {
     /// The height at a sample, or `None` outside the grid.
     pub fn get(&self, column: usize, row: usize) -> Option<f32> {
-        (column < self.columns && row < self.rows).then(|| self.heights.get(row * self.columns + column).copied())?
+        (column < self.columns && row < self.rows)
+            .then(|| self.heights.get(row * self.columns + column).copied())?
     }
 }
 
 impl Landscape {
     pub fn height_grid(&self, area: Rect, step: f64) -> Result<HeightGrid> {
-        let [columns, rows] = area.size().map(|size| ((size / step).ceil() as usize).max(1).saturating_add(1));
+        let [columns, rows] =
+            area.size().map(|size| ((size / step).ceil() as usize).max(1).saturating_add(1));
         crate::error::check_range("step", step, 1e-3..=1e6)?;
         crate::error::check_point("area", area.max)?;
         let corner = check_grid(area.min, step, [columns, rows])?;
-        let area = Rect::new(corner, [corner[0] + step * (columns - 1) as f64, corner[1] + step * (rows - 1) as f64]);
+        let area = Rect::new(
+            corner,
+            [corner[0] + step * (columns - 1) as f64, corner[1] + step * (rows - 1) as f64],
+        );
         let mut heights = Vec::with_capacity(columns * rows);
         let view = self.view(&area);
         for z in (0..rows).map(|row| corner[1] + row as f64 * step) {
             for first in (0..columns).step_by(crate::noise::BATCH) {
-                let xs = std::array::from_fn(|lane| corner[0] + (first + lane).min(columns - 1) as f64 * step);
-                for (height, x) in view.heights(&xs, &[z; crate::noise::BATCH]).into_iter().zip(xs).take(columns - first) {
-                    heights.push(Some(height as f32).filter(|height| height.is_finite()).ok_or_else(|| not_finite(x, z))?);
+                let xs = std::array::from_fn(|lane| {
+                    corner[0] + (first + lane).min(columns - 1) as f64 * step
+                });
+                for (height, x) in view
+                    .heights(&xs, &[z; crate::noise::BATCH])
+                    .into_iter()
+                    .zip(xs)
+                    .take(columns - first)
+                {
+                    heights.push(
+                        Some(height as f32)
+                            .filter(|height| height.is_finite())
+                            .ok_or_else(|| not_finite(x, z))?,
+                    );
                 }
             }
         }

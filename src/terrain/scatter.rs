@@ -44,24 +44,57 @@ impl Scatter {
     /// Groves of pines and broadleaf trees, whose trunks are solid.
     pub fn trees() -> Self {
         let trees = Self::of(scatter_models::trees(), Body { radius: 0.3, axis: [-0.5, 5.0] });
-        trees.density(16.0).clumps(220.0).heights(-1e6, 260.0).slopes(0.0, 0.6).scales(0.8, 1.6).visible_distance(2400.0).solid(true)
+        trees
+            .density(16.0)
+            .clumps(220.0)
+            .heights(-1e6, 260.0)
+            .slopes(0.0, 0.6)
+            .scales(0.8, 1.6)
+            .visible_distance(2400.0)
+            .solid(true)
     }
 
     /// Solid boulders.
     pub fn rocks() -> Self {
         let rocks = Self::of(scatter_models::rocks(), Body { radius: 1.0, axis: [0.0; 2] });
-        rocks.density(3.0).clumps(120.0).slopes(0.1, 0.8).scales(0.5, 1.8).visible_distance(700.0).solid(true)
+        rocks
+            .density(3.0)
+            .clumps(120.0)
+            .slopes(0.1, 0.8)
+            .scales(0.5, 1.8)
+            .visible_distance(700.0)
+            .solid(true)
     }
 
     /// Tufts of grass.
     pub fn grass() -> Self {
-        let grass = Self { leans: true, ..Self::of(scatter_models::grass(), Body { radius: 0.2, axis: [0.0; 2] }) };
-        grass.density(6000.0).clumps(9.0).heights(-1e6, 260.0).slopes(0.0, 0.55).scales(0.7, 1.4).visible_distance(70.0)
+        let grass = Self {
+            leans: true,
+            ..Self::of(scatter_models::grass(), Body { radius: 0.2, axis: [0.0; 2] })
+        };
+        grass
+            .density(6000.0)
+            .clumps(9.0)
+            .heights(-1e6, 260.0)
+            .slopes(0.0, 0.55)
+            .scales(0.7, 1.4)
+            .visible_distance(70.0)
     }
 
     fn of(models: Vec<SharedModel>, body: Body) -> Self {
         let (heights, slopes, scales) = ([-1e6, 1e6], [0.0, FRAC_PI_2], [0.8, 1.2]);
-        Self { models, body, leans: false, density: 10.0, clumps: 0.0, heights, slopes, scales, visible_distance: 500.0, solid: false }
+        Self {
+            models,
+            body,
+            leans: false,
+            density: 10.0,
+            clumps: 0.0,
+            heights,
+            slopes,
+            scales,
+            visible_distance: 500.0,
+            solid: false,
+        }
     }
 
     /// How many stand on a hectare where they are thickest, 0 to 10⁵. Density times the visible
@@ -104,6 +137,9 @@ impl Scatter {
     pub(super) fn fingerprint(&self, seed: u64) -> u64 {
         let models = self.models.iter().map(|model| model.id() as f64);
         let ranges = [self.heights, self.slopes, self.scales].into_iter().flatten();
-        super::fingerprint(seed, models.chain(ranges).chain([self.density, self.clumps, self.visible_distance]))
+        super::fingerprint(
+            seed,
+            models.chain(ranges).chain([self.density, self.clumps, self.visible_distance]),
+        )
     }
 }

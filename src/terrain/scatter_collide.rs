@@ -21,7 +21,12 @@ struct Capsule {
 impl ScatterField {
     /// The nearest point of any of them, if it is nearer than `reach`.
     #[inline]
-    pub fn nearest(&self, landscape: &Landscape, point: DVec3, mut reach: f64) -> Result<Option<Contact>> {
+    pub fn nearest(
+        &self,
+        landscape: &Landscape,
+        point: DVec3,
+        mut reach: f64,
+    ) -> Result<Option<Contact>> {
         if !self.kind.solid {
             return Ok(None);
         }
@@ -31,7 +36,8 @@ impl ScatterField {
         if across > 4.0 * self.cell {
             // High above the ground, only those nearly underneath can be within reach.
             let area = Rect::around(on_map, across);
-            let top = landscape.view(&area).bounds(&area).highest.min(self.kind.heights[1]) + self.kind.body.axis[1].max(0.0) * self.kind.scales[1];
+            let top = landscape.view(&area).bounds(&area).highest.min(self.kind.heights[1])
+                + self.kind.body.axis[1].max(0.0) * self.kind.scales[1];
             let drop = (point.y - top).max(0.0);
             across = (across * across - drop * drop).max(0.0).sqrt();
             self.check_area(4.0 * across * across, reach)?;
@@ -40,8 +46,10 @@ impl ScatterField {
         for row in self.cells(point.z - across, point.z + across) {
             for column in self.cells(point.x - across, point.x + across) {
                 let spot = self.spot(column, row);
-                if on_map.distance_squared(DVec2::new(spot.x, spot.z)) <= (reach + widest) * (reach + widest)
-                    && let Some(contact) = self.capsule(landscape, &spot).map(|capsule| capsule.nearest(point))
+                if on_map.distance_squared(DVec2::new(spot.x, spot.z))
+                    <= (reach + widest) * (reach + widest)
+                    && let Some(contact) =
+                        self.capsule(landscape, &spot).map(|capsule| capsule.nearest(point))
                     && contact.distance.abs() < reach
                 {
                     (reach, best) = (contact.distance.abs(), Some(contact));
@@ -58,19 +66,27 @@ impl ScatterField {
             return Ok(None);
         }
         let width = self.kind.body.radius * self.kind.scales[1] + cast.radius;
-        let (start, way) = (DVec2::new(cast.origin.x, cast.origin.z), DVec2::new(cast.direction.x, cast.direction.z));
+        let (start, way) = (
+            DVec2::new(cast.origin.x, cast.origin.z),
+            DVec2::new(cast.direction.x, cast.direction.z),
+        );
         self.check_area((cast.reach * way.length() + 2.0 * width) * 2.0 * width, cast.reach)?;
         let (end, per_z) = (start + way * cast.reach, 1.0 / way.y);
         let (mut best, mut cast) = (None, *cast);
         for row in self.cells(start.y.min(end.y) - width, start.y.max(end.y) + width) {
             let edges = [row as f64 * self.cell - width, (row + 1) as f64 * self.cell + width];
-            let stretch = if way.y == 0.0 { [0.0, cast.reach] } else { edges.map(|z| ((z - start.y) * per_z).clamp(0.0, cast.reach)) };
+            let stretch = if way.y == 0.0 {
+                [0.0, cast.reach]
+            } else {
+                edges.map(|z| ((z - start.y) * per_z).clamp(0.0, cast.reach))
+            };
             let [from, to] = stretch.map(|distance| start.x + way.x * distance);
             for column in self.cells(from.min(to) - width, from.max(to) + width) {
                 let spot = self.spot(column, row);
                 let aside = way.perp_dot(DVec2::new(spot.x, spot.z) - start);
                 if aside * aside <= width * width * way.length_squared()
-                    && let Some(contact) = self.capsule(landscape, &spot).and_then(|capsule| capsule.cast(&cast))
+                    && let Some(contact) =
+                        self.capsule(landscape, &spot).and_then(|capsule| capsule.cast(&cast))
                 {
                     (cast.reach, best) = (contact.distance, Some(contact));
                 }
@@ -87,16 +103,25 @@ impl ScatterField {
     #[inline]
     fn check_area(&self, square_metres: f64, reach: f64) -> Result<()> {
         if square_metres * self.per_cell * self.per_cell > MAX_CELLS {
-            return Err(Error::invalid("reach", format_args!("is {reach} m, which takes in too much solid scatter; shorten it")));
+            return Err(Error::invalid(
+                "reach",
+                format_args!("is {reach} m, which takes in too much solid scatter; shorten it"),
+            ));
         }
         Ok(())
     }
 
     #[inline(never)]
     fn capsule(&self, landscape: &Landscape, spot: &Spot) -> Option<Capsule> {
-        let standing = self.standing(&landscape.view(&Rect::around([spot.x, spot.z], MAX_CLEARANCE)), spot)?;
-        let [bottom, top] = self.kind.body.axis.map(|height| standing.ground.height + height * standing.scale);
-        Some(Capsule { bottom: DVec3::new(spot.x, bottom, spot.z), length: top - bottom, radius: self.kind.body.radius * standing.scale })
+        let standing =
+            self.standing(&landscape.view(&Rect::around([spot.x, spot.z], MAX_CLEARANCE)), spot)?;
+        let [bottom, top] =
+            self.kind.body.axis.map(|height| standing.ground.height + height * standing.scale);
+        Some(Capsule {
+            bottom: DVec3::new(spot.x, bottom, spot.z),
+            length: top - bottom,
+            radius: self.kind.body.radius * standing.scale,
+        })
     }
 }
 
@@ -104,7 +129,12 @@ impl Capsule {
     fn nearest(&self, point: DVec3) -> Contact {
         let on_axis = self.bottom + DVec3::Y * (point.y - self.bottom.y).clamp(0.0, self.length);
         let normal = (point - on_axis).normalize_or(DVec3::X);
-        Contact::new(on_axis + normal * self.radius, normal, point.distance(on_axis) - self.radius, Part::Prop)
+        Contact::new(
+            on_axis + normal * self.radius,
+            normal,
+            point.distance(on_axis) - self.radius,
+            Part::Prop,
+        )
     }
 
     /// From outside, the first of the crossings into the tube and the two balls; from inside, the last one out.
@@ -117,14 +147,21 @@ impl Capsule {
         let radius = self.radius + side * cast.radius;
         let crossing = |offset: DVec3, way: DVec3| {
             let middle = -offset.dot(way) / way.length_squared();
-            let half = ((radius * radius - (offset + way * middle).length_squared()) / way.length_squared()).sqrt();
+            let half = ((radius * radius - (offset + way * middle).length_squared())
+                / way.length_squared())
+            .sqrt();
             middle - side * half
         };
         let (offset, flat) = (cast.origin - self.bottom, DVec3::new(1.0, 0.0, 1.0));
-        let tube = Some(crossing(offset * flat, cast.direction * flat)).filter(|distance| (0.0..=self.length).contains(&(offset.y + cast.direction.y * distance)));
-        let balls = [0.0, self.length].map(|height| crossing(offset - DVec3::Y * height, cast.direction));
+        let tube = Some(crossing(offset * flat, cast.direction * flat)).filter(|distance| {
+            (0.0..=self.length).contains(&(offset.y + cast.direction.y * distance))
+        });
+        let balls =
+            [0.0, self.length].map(|height| crossing(offset - DVec3::Y * height, cast.direction));
         let crossings = balls.into_iter().chain(tube).filter(|distance| *distance >= 0.0);
-        let distance = crossings.reduce(if side > 0.0 { f64::min } else { f64::max }).filter(|distance| *distance <= cast.reach)?;
+        let distance = crossings
+            .reduce(if side > 0.0 { f64::min } else { f64::max })
+            .filter(|distance| *distance <= cast.reach)?;
         Some(Contact { distance, ..self.nearest(cast.at(distance)) })
     }
 }

@@ -71,14 +71,20 @@ impl ScatterField {
         if kind.clumps != 0.0 {
             check_range("clumps", kind.clumps, 1.0..=1e6)?;
         }
-        let ranges = [("heights", kind.heights, [f64::NEG_INFINITY, f64::INFINITY]), ("slopes", kind.slopes, [0.0, FRAC_PI_2]), ("scales", kind.scales, [0.01, 100.0])];
+        let ranges = [
+            ("heights", kind.heights, [f64::NEG_INFINITY, f64::INFINITY]),
+            ("slopes", kind.slopes, [0.0, FRAC_PI_2]),
+            ("scales", kind.scales, [0.01, 100.0]),
+        ];
         for (setting, [low, high], [least, most]) in ranges {
             check_range(setting, high, check_range(setting, low, least..=most)?..=most)?;
         }
         let visible = check_range("visible_distance", kind.visible_distance, 1.0..=20_000.0)?;
         let in_view = kind.density / 1e4 * TAU / 2.0 * visible * visible;
         if in_view > MAX_IN_VIEW {
-            let problem = format_args!("puts {in_view:.0} within `visible_distance`; lower either, to at most {MAX_IN_VIEW}");
+            let problem = format_args!(
+                "puts {in_view:.0} within `visible_distance`; lower either, to at most {MAX_IN_VIEW}"
+            );
             return Err(Error::invalid("density", problem));
         }
         let cell = 100.0 / kind.density.max(1e-9).sqrt();
@@ -89,7 +95,11 @@ impl ScatterField {
             per_cell: 1.0 / cell,
             lowest: water.map_or(kind.heights[0], |level| kind.heights[0].max(level + SHORE)),
             steepness: kind.slopes.map(|angle| libm::tan(angle) * libm::tan(angle)),
-            model_radius: kind.models.iter().map(|model| f64::from(model.radius())).fold(0.0, f64::max),
+            model_radius: kind
+                .models
+                .iter()
+                .map(|model| f64::from(model.radius()))
+                .fold(0.0, f64::max),
         })
     }
 
@@ -111,9 +121,15 @@ impl ScatterField {
         let fits = (self.lowest..=self.kind.heights[1]).contains(&ground.height)
             && (self.steepness[0]..=self.steepness[1]).contains(&ground.gradient.length_squared());
         let bits = hash(spot.bits, []);
-        let scale = self.kind.scales[0] + (self.kind.scales[1] - self.kind.scales[0]) * share(bits, 0) * share(bits, 0);
+        let scale = self.kind.scales[0]
+            + (self.kind.scales[1] - self.kind.scales[0]) * share(bits, 0) * share(bits, 0);
         let clearance = (self.model_radius * scale).min(MAX_CLEARANCE);
-        (fits && !view.earthworks.iter().any(|earthwork| earthwork.occupies(spot.x, spot.z, clearance))).then_some(Standing { ground, scale, bits })
+        (fits
+            && !view
+                .earthworks
+                .iter()
+                .any(|earthwork| earthwork.occupies(spot.x, spot.z, clearance)))
+        .then_some(Standing { ground, scale, bits })
     }
 
     /// The share of spots that are taken here: value noise, steepened into patches.
@@ -147,17 +163,22 @@ impl ScatterField {
         if left == 0.0 {
             return;
         }
-        let [low, high] = [square.min, square.max].map(|corner| corner.map(|metres| cell_index(metres * self.per_cell)));
+        let [low, high] = [square.min, square.max]
+            .map(|corner| corner.map(|metres| cell_index(metres * self.per_cell)));
         for row in low[1]..=high[1] {
             for column in low[0]..=high[0] {
                 let spot = self.spot(column, row);
-                let is_inside = (square.min[0]..square.max[0]).contains(&spot.x) && (square.min[1]..square.max[1]).contains(&spot.z);
+                let is_inside = (square.min[0]..square.max[0]).contains(&spot.x)
+                    && (square.min[1]..square.max[1]).contains(&spot.z);
                 if share(spot.bits, 2) < left
                     && is_inside
                     && let Some(standing) = self.standing(view, &spot)
                 {
                     let model = (standing.bits >> 48) as usize % self.kind.models.len();
-                    data.add_instance(&self.kind.models[model], self.instance(&spot, &standing, data.origin));
+                    data.add_instance(
+                        &self.kind.models[model],
+                        self.instance(&spot, &standing, data.origin),
+                    );
                 }
             }
         }
@@ -173,11 +194,15 @@ impl ScatterField {
         }
         let (shade, warmth) = (0.8 + 0.2 * share(standing.bits >> 8, 1), share(standing.bits, 2));
         Instance {
-            position: (DVec3::new(spot.x, standing.ground.height, spot.z) - DVec3::from(origin)).as_vec3().into(),
+            position: (DVec3::new(spot.x, standing.ground.height, spot.z) - DVec3::from(origin))
+                .as_vec3()
+                .into(),
             scale: standing.scale as f32,
             rotation: rotation.normalize().to_array().map(|part| part as f32),
-            tint: [shade * (0.8 + 0.2 * warmth), shade, shade * (1.0 - 0.2 * warmth)].map(|part| part as f32),
-            fade_distance: (self.kind.visible_distance / (1.0 + THINNING * share(spot.bits, 2)).sqrt()) as f32,
+            tint: [shade * (0.8 + 0.2 * warmth), shade, shade * (1.0 - 0.2 * warmth)]
+                .map(|part| part as f32),
+            fade_distance: (self.kind.visible_distance
+                / (1.0 + THINNING * share(spot.bits, 2)).sqrt()) as f32,
         }
     }
 }

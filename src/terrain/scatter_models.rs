@@ -11,7 +11,8 @@ use crate::noise::{hash, unit};
 const BARK: Vec3 = Vec3::new(0.13, 0.08, 0.045);
 
 pub(super) fn trees() -> Vec<SharedModel> {
-    static TREES: LazyLock<[SharedModel; 3]> = LazyLock::new(|| [pine(1, 10.0, 2.5), pine(2, 12.5, 2.2), broadleaf(3)]);
+    static TREES: LazyLock<[SharedModel; 3]> =
+        LazyLock::new(|| [pine(1, 10.0, 2.5), pine(2, 12.5, 2.2), broadleaf(3)]);
     TREES.to_vec()
 }
 
@@ -48,18 +49,25 @@ impl Sketch {
 
     /// Joins a ring of vertices to a tip above it.
     fn fan(&mut self, tip: u32, ring: &[u32]) {
-        self.0.indices.extend((0..ring.len()).map(|index| [tip, ring[index], ring[(index + 1) % ring.len()]]));
+        self.0.indices.extend(
+            (0..ring.len()).map(|index| [tip, ring[index], ring[(index + 1) % ring.len()]]),
+        );
     }
 
     /// Reaches into the ground, so that it stands on a slope.
     fn trunk(&mut self, height: f32) {
         let tip = self.vertex(Vec3::Y * height, Vec3::Y, BARK);
-        let ring = [0.0, 0.2, 0.4, 0.6, 0.8].map(|turns| self.vertex(around(turns) * 0.4 - Vec3::Y, around(turns), BARK));
+        let ring = [0.0, 0.2, 0.4, 0.6, 0.8]
+            .map(|turns| self.vertex(around(turns) * 0.4 - Vec3::Y, around(turns), BARK));
         self.fan(tip, &ring);
     }
 
     fn finish(mut self, name: &str, double_sided: bool) -> SharedModel {
-        self.0.material = Some(Arc::new(Material { roughness: 0.95, double_sided, ..Material::colored(name, [1.0; 3]) }));
+        self.0.material = Some(Arc::new(Material {
+            roughness: 0.95,
+            double_sided,
+            ..Material::colored(name, [1.0; 3])
+        }));
         SharedModel::new(self.0)
     }
 }
@@ -91,7 +99,8 @@ fn icosahedron() -> ([Vec3; 12], Vec<[usize; 3]>) {
     let corners = std::array::from_fn(|index| match index {
         10 => Vec3::Y,
         11 => Vec3::NEG_Y,
-        _ => (around(index as f32 / 10.0) + Vec3::Y * if index % 2 == 0 { 0.5 } else { -0.5 }).normalize(),
+        _ => (around(index as f32 / 10.0) + Vec3::Y * if index % 2 == 0 { 0.5 } else { -0.5 })
+            .normalize(),
     });
     let faces = (0..10).step_by(2).flat_map(|first| {
         let [a, b, c, d] = [0, 1, 2, 3].map(|step| (first + step) % 10);
@@ -105,13 +114,26 @@ fn broadleaf(seed: u64) -> SharedModel {
     let (corners, faces) = icosahedron();
     let mut sketch = Sketch::default();
     sketch.trunk(7.5);
-    let crowns = [(Vec3::Y * 6.6, 2.5), (around(0.0) * 1.7 + Vec3::Y * 4.9, 2.0), (around(0.36) * 1.8 + Vec3::Y * 5.3, 1.9), (around(0.68) * 1.6 + Vec3::Y * 4.6, 1.8)];
+    let crowns = [
+        (Vec3::Y * 6.6, 2.5),
+        (around(0.0) * 1.7 + Vec3::Y * 4.9, 2.0),
+        (around(0.36) * 1.8 + Vec3::Y * 5.3, 1.9),
+        (around(0.68) * 1.6 + Vec3::Y * 4.6, 1.8),
+    ];
     for (crown, (center, radius)) in crowns.into_iter().enumerate() {
         let vertices: [u32; 12] = std::array::from_fn(|index| {
-            let position = center + corners[index] * Vec3::new(1.0, 0.85, 1.0) * radius * (1.0 + 0.12 * wobble(seed, crown, index));
+            let position = center
+                + corners[index]
+                    * Vec3::new(1.0, 0.85, 1.0)
+                    * radius
+                    * (1.0 + 0.12 * wobble(seed, crown, index));
             // Normals that lean away from the whole tree light it as one mass.
             let normal = corners[index] + (position - Vec3::Y * 4.5).normalize();
-            sketch.vertex(position, normal, shade.lerp(leaves, ((position.y - 3.0) / 5.0).clamp(0.0, 1.0)))
+            sketch.vertex(
+                position,
+                normal,
+                shade.lerp(leaves, ((position.y - 3.0) / 5.0).clamp(0.0, 1.0)),
+            )
         });
         sketch.0.indices.extend(faces.iter().map(|face| face.map(|index| vertices[index])));
     }
@@ -123,15 +145,24 @@ fn rock(seed: u64) -> SharedModel {
     let (corners, faces) = icosahedron();
     let point = |a: usize, b: usize| {
         let jitter = Vec3::from([0, 1, 2].map(|axis| wobble(seed + axis, a.min(b), a.max(b))));
-        ((corners[a] + corners[b]).normalize() + jitter * 0.16).normalize() * (1.02 + 0.1 * jitter.x)
+        ((corners[a] + corners[b]).normalize() + jitter * 0.16).normalize()
+            * (1.02 + 0.1 * jitter.x)
     };
     let mut sketch = Sketch::default();
     for [a, b, c] in faces {
         let (ab, bc, ca) = (point(a, b), point(b, c), point(c, a));
-        for facet in [[point(a, a), ab, ca], [ab, point(b, b), bc], [ca, bc, point(c, c)], [ab, bc, ca]] {
+        for facet in
+            [[point(a, a), ab, ca], [ab, point(b, b), bc], [ca, bc, point(c, c)], [ab, bc, ca]]
+        {
             if facet.iter().any(|corner| corner.y > -0.6) {
                 let normal = (facet[1] - facet[0]).cross(facet[2] - facet[0]);
-                let vertices = facet.map(|corner| sketch.vertex(corner, normal, Vec3::new(0.27, 0.25, 0.235) * (0.75 + 0.3 * corner.y)));
+                let vertices = facet.map(|corner| {
+                    sketch.vertex(
+                        corner,
+                        normal,
+                        Vec3::new(0.27, 0.25, 0.235) * (0.75 + 0.3 * corner.y),
+                    )
+                });
                 sketch.0.indices.push(vertices);
             }
         }
@@ -147,9 +178,12 @@ fn tuft(seed: u64) -> SharedModel {
         let turns = (blade as f32 + 0.4 * wobble(seed, blade, 0)) / BLADES as f32;
         let (out, side) = (around(turns), around(turns + 0.25) * 0.022);
         let foot = out * (0.09 + 0.06 * wobble(seed, blade, 1)) - Vec3::Y * 0.02;
-        let end = foot + out * (0.1 + 0.06 * wobble(seed, blade, 2)) + Vec3::Y * (0.3 + 0.09 * wobble(seed, blade, 3));
+        let end = foot
+            + out * (0.1 + 0.06 * wobble(seed, blade, 2))
+            + Vec3::Y * (0.3 + 0.09 * wobble(seed, blade, 3));
         // Both faces share upward normals, so that a tuft is lit like the ground it grows from.
-        let [left, right, top] = [(foot - side, root), (foot + side, root), (end, tip)].map(|(position, color)| sketch.vertex(position, Vec3::Y, color));
+        let [left, right, top] = [(foot - side, root), (foot + side, root), (end, tip)]
+            .map(|(position, color)| sketch.vertex(position, Vec3::Y, color));
         sketch.0.indices.extend([[left, right, top], [right, left, top]]);
     }
     sketch.finish("grass", false)

@@ -39,20 +39,42 @@ impl Landscape {
     /// Calls `mix` with the index of each earthwork that can change the chunk, and the area to ask it about.
     pub fn earthworks_of(&self, plan: &ChunkPlan, mut mix: impl FnMut(usize, &Rect)) {
         let area = surroundings(&plan.footprint);
-        self.earthworks.iter().enumerate().filter(|(_, earthwork)| earthwork.touches(&area)).for_each(|(index, _)| mix(index, &area));
+        self.earthworks
+            .iter()
+            .enumerate()
+            .filter(|(_, earthwork)| earthwork.touches(&area))
+            .for_each(|(index, _)| mix(index, &area));
     }
 
-    fn build_ground(&self, key: ChunkKey, view: &View<'_>, scratch: &mut Scratch, data: &mut ChunkData) -> Result<()> {
+    fn build_ground(
+        &self,
+        key: ChunkKey,
+        view: &View<'_>,
+        scratch: &mut Scratch,
+        data: &mut ChunkData,
+    ) -> Result<()> {
         let (square, ladder) = (footprint(key), self.ladder());
         let (size, cell) = (chunk_size(key.level), chunk_size(key.level) / CELLS as f64);
         let Samples { heights, along_x, along_z, has_parent_heights, .. } = &mut *scratch.samples;
-        view.natural.noise.grid(square.min, cell, [SIDE; 2], [heights, along_x, along_z].map(Plane::values_mut));
+        view.natural.noise.grid(
+            square.min,
+            cell,
+            [SIDE; 2],
+            [heights, along_x, along_z].map(Plane::values_mut),
+        );
         *has_parent_heights = false;
-        let level = if view.is_noise { view.natural.base } else { scratch.reshape(view, &square)? };
+        let level =
+            if view.is_noise { view.natural.base } else { scratch.reshape(view, &square)? };
 
         let lines = [key.z, key.z + 1, key.x, key.x + 1];
         let skirts = lines.map(|line| ladder.skirt_depth(key.level, line));
-        let [lowest, highest] = mesher::build(vector_level()?, &mut scratch.samples, cell as f32, skirts, data.add_mesh());
+        let [lowest, highest] = mesher::build(
+            vector_level()?,
+            &mut scratch.samples,
+            cell as f32,
+            skirts,
+            data.add_mesh(),
+        );
         data.vouch([[0.0, lowest, 0.0], [size as f32, highest, size as f32]]);
         data.origin = [square.min[0], level, square.min[1]];
         data.part = Part::Terrain;
@@ -66,26 +88,37 @@ impl Scratch {
     fn reshape(&mut self, view: &View<'_>, square: &Rect) -> Result<f64> {
         let (samples, cell) = (&mut *self.samples, square.size()[0] / CELLS as f64);
         let area = surroundings(square);
-        let earthworks = || view.earthworks.iter().filter(|earthwork: &&Arc<dyn Earthwork>| earthwork.touches(&area));
+        let earthworks = || {
+            view.earthworks
+                .iter()
+                .filter(|earthwork: &&Arc<dyn Earthwork>| earthwork.touches(&area))
+        };
         self.exact.clear();
         self.exact.extend((0..GRID).map(|index| {
             let [x, z] = grid_point(square.min, cell, SIDE, index);
-            let noise = [&samples.heights, &samples.along_x, &samples.along_z].map(|plane| plane.values()[index]);
+            let noise = [&samples.heights, &samples.along_x, &samples.along_z]
+                .map(|plane| plane.values()[index]);
             view.edited(x, z, view.natural.from_noise(noise))
         }));
-        earthworks().for_each(|earthwork| earthwork.reshape_grid(square.min, cell, SIDE, &mut self.exact));
+        earthworks()
+            .for_each(|earthwork| earthwork.reshape_grid(square.min, cell, SIDE, &mut self.exact));
 
         // Slopes are squared in `f32`, so they must stay well under its limit.
-        let is_sound = |sample: &Sample| sample.height.abs() <= WORLD_LIMIT && sample.gradient.length_squared() < 1e30;
+        let is_sound = |sample: &Sample| {
+            sample.height.abs() <= WORLD_LIMIT && sample.gradient.length_squared() < 1e30
+        };
         if let Some(index) = self.exact.iter().position(|sample| !is_sound(sample)) {
             let [x, z] = grid_point(square.min, cell, SIDE, index);
             if !self.exact[index].is_finite() {
                 return Err(not_finite(x, z));
             }
-            let message = format!("the terrain function leaves the world's ±{WORLD_LIMIT:e} m at x = {x}, z = {z}");
+            let message = format!(
+                "the terrain function leaves the world's ±{WORLD_LIMIT:e} m at x = {x}, z = {z}"
+            );
             return Err(Error::new(crate::ErrorKind::Source, message));
         }
-        let level = view.natural.base + ((self.exact[GRID / 2].height - view.natural.base) / LIFT_STEP).trunc() * LIFT_STEP;
+        let level = view.natural.base
+            + ((self.exact[GRID / 2].height - view.natural.base) / LIFT_STEP).trunc() * LIFT_STEP;
         for (index, sample) in self.exact.iter().enumerate() {
             samples.heights.values_mut()[index] = (sample.height - level) as f32;
             samples.along_x.values_mut()[index] = sample.gradient.x as f32;
@@ -100,9 +133,18 @@ impl Scratch {
                 self.ceilings.clear();
                 self.ceilings.resize(side * side, f64::INFINITY);
                 // A triangle with all its corners under the deck is under it too.
-                earthworks().for_each(|earthwork| earthwork.ceiling_grid(square.min, step, side, step * std::f64::consts::SQRT_2, &mut self.ceilings));
+                earthworks().for_each(|earthwork| {
+                    earthwork.ceiling_grid(
+                        square.min,
+                        step,
+                        side,
+                        step * std::f64::consts::SQRT_2,
+                        &mut self.ceilings,
+                    )
+                });
                 for (index, ceiling) in self.ceilings.iter().enumerate() {
-                    let height = &mut plane.values_mut()[(index / side * SIDE + index % side) * stride];
+                    let height =
+                        &mut plane.values_mut()[(index / side * SIDE + index % side) * stride];
                     *height = height.min((ceiling - DECK_CLEARANCE * step - level) as f32);
                 }
             }
@@ -114,40 +156,61 @@ impl Scratch {
 impl ChunkSource for Landscape {
     fn roots(&self, surroundings: &Surroundings, keys: &mut Vec<ChunkKey>) {
         let area = surroundings.area(f64::INFINITY);
-        let [low, high] = [area.min, area.max].map(|corner| corner.map(|coordinate| (coordinate / ROOT_SIZE).floor() as i64));
-        keys.extend((low[1]..=high[1]).flat_map(|z| (low[0]..=high[0]).map(move |x| ChunkKey::new(ROOT_LEVEL, x, z))));
+        let [low, high] = [area.min, area.max]
+            .map(|corner| corner.map(|coordinate| (coordinate / ROOT_SIZE).floor() as i64));
+        keys.extend(
+            (low[1]..=high[1])
+                .flat_map(|z| (low[0]..=high[0]).map(move |x| ChunkKey::new(ROOT_LEVEL, x, z))),
+        );
     }
 
     fn children(&self, key: ChunkKey, keys: &mut Vec<ChunkKey>) {
         if let Some(level) = key.level.checked_sub(1) {
-            keys.extend((0..4).map(|quarter| ChunkKey::new(level, 2 * key.x + quarter % 2, 2 * key.z + quarter / 2)));
+            keys.extend((0..4).map(|quarter| {
+                ChunkKey::new(level, 2 * key.x + quarter % 2, 2 * key.z + quarter / 2)
+            }));
         }
     }
 
     fn plan(&self, key: ChunkKey) -> ChunkPlan {
         let key = ChunkKey { level: key.level.min(ROOT_LEVEL), ..key };
         let (square, ladder) = (footprint(key), self.ladder());
-        let scatter = self.seeded.scatter.iter().map(|field| field.likely_bytes(&square, ladder.nearest_shown(key.level)));
+        let scatter = self
+            .seeded
+            .scatter
+            .iter()
+            .map(|field| field.likely_bytes(&square, ladder.nearest_shown(key.level)));
         let mut plan = ChunkPlan::new(square, MESH_BYTES + scatter.sum::<usize>());
         let edits = self.edits.revision(&square);
         plan.revision = hash(self.seeded.revision, [edits as i64]);
         // Curvature κ moves the middle of a diagonal by κ · cell² / 4; edits get half of what is allowed.
         let cell = chunk_size(key.level) / CELLS as f64;
-        if key.level > ladder.leaf || (edits != 0 && self.edits.curves_more_than(&square, 2.0 * NEAR_ERROR / (cell * cell))) {
+        if key.level > ladder.leaf
+            || (edits != 0
+                && self.edits.curves_more_than(&square, 2.0 * NEAR_ERROR / (cell * cell)))
+        {
             plan.split_distance = ladder.split_distance(key.level);
         }
         plan
     }
 
     fn build(&self, key: ChunkKey, data: &mut ChunkData) -> Result<()> {
-        let is_inside = |index: i64| (index as f64 * chunk_size(key.level)).abs() < 1.5 * WORLD_LIMIT;
+        let is_inside =
+            |index: i64| (index as f64 * chunk_size(key.level)).abs() < 1.5 * WORLD_LIMIT;
         if key.level > ROOT_LEVEL || !is_inside(key.x) || !is_inside(key.z) {
-            return Err(Error::invalid("key", format_args!("is {key}, which the terrain does not have")));
+            return Err(Error::invalid(
+                "key",
+                format_args!("is {key}, which the terrain does not have"),
+            ));
         }
         let square = footprint(key);
         let view = self.view(&surroundings(&square));
         // Taken, not borrowed: a user's function may panic, or build a chunk itself.
-        let mut scratch = SCRATCH.take().unwrap_or_else(|| Scratch { samples: Samples::new(), exact: Vec::new(), ceilings: Vec::new() });
+        let mut scratch = SCRATCH.take().unwrap_or_else(|| Scratch {
+            samples: Samples::new(),
+            exact: Vec::new(),
+            ceilings: Vec::new(),
+        });
         let built = self.build_ground(key, &view, &mut scratch, data);
         SCRATCH.set(Some(scratch));
         built?;

@@ -81,10 +81,7 @@ pub(super) fn low_edge(span: &Span, margin: f64) -> ([f64; 2], f64) {
     };
     let ends = [at(0.0), at(1.0)];
     let dip = |t: f64| ends[0] + (ends[1] - ends[0]) * t - at(t);
-    (
-        ends,
-        [0.25, 0.5, 0.75].map(dip).into_iter().fold(0.0, f64::max),
-    )
+    (ends, [0.25, 0.5, 0.75].map(dip).into_iter().fold(0.0, f64::max))
 }
 
 impl Bed {
@@ -107,18 +104,13 @@ impl Bed {
             continued,
             ..Self::default()
         };
-        if [2, 3]
-            .iter()
-            .any(|&at| span.point[at].y.abs() > UPRIGHT * span.length)
-        {
+        if [2, 3].iter().any(|&at| span.point[at].y.abs() > UPRIGHT * span.length) {
             bed.ends = [ends[0].midpoint(ends[1]); 2];
             bed.levels = [bed.levels[0].min(bed.levels[1]); 2];
             (bed.flat, bed.length, bed.ways) = (bed.flat + bed.length / 2.0, 0.0, [DVec2::ZERO; 2]);
         }
-        let (rise, turn) = (
-            (bed.levels[1] - bed.levels[0]).abs(),
-            bed.ways[0].distance(bed.ways[1]),
-        );
+        let (rise, turn) =
+            ((bed.levels[1] - bed.levels[0]).abs(), bed.ways[0].distance(bed.ways[1]));
         let grade = rise / bed.length.max(1e-9);
         // How much faster than at its middle the ground passes under it, on the inside of a turn.
         let depth = 0.99 - turn * (bed.flat + CUT_WIDTH) / bed.length.max(1e-9);
@@ -126,10 +118,7 @@ impl Bed {
         let skew = if depth > LEAST_DEPTH { 2.0 * turn } else { 1.0 };
         bed.give = grade + END_GRADE;
         bed.envelope = Envelope {
-            levels: [
-                bed.levels[0].min(bed.levels[1]),
-                bed.levels[0].max(bed.levels[1]),
-            ],
+            levels: [bed.levels[0].min(bed.levels[1]), bed.levels[0].max(bed.levels[1])],
             grade: grade * haste + if solitary { 0.0 } else { bed.give },
             spread: 1.0 + skew * haste + if solitary { 0.0 } else { END_FADE },
         };
@@ -230,9 +219,8 @@ impl Bed {
         let level =
             |share: f64| self.levels[0] + (self.levels[1] - self.levels[0]) * share.clamp(0.0, 1.0);
         let lowest = level(share - slide).min(level(share + slide));
-        let skew_allowance = (level(share) - level(share - skew / self.length.max(1e-9)))
-            .abs()
-            .min(DROP / 4.0);
+        let skew_allowance =
+            (level(share) - level(share - skew / self.length.max(1e-9))).abs().min(DROP / 4.0);
         Some(lowest + SLACK + skew_allowance - (SINK[0] * reach).min(SINK[1]))
     }
 
@@ -248,10 +236,7 @@ fn field(sample: Sample) -> Field {
 
 #[inline(always)]
 fn sample(field: Field) -> Sample {
-    Sample {
-        height: field.z,
-        gradient: field.xy(),
-    }
+    Sample { height: field.z, gradient: field.xy() }
 }
 
 #[inline(always)]
@@ -269,11 +254,7 @@ fn fade(distance: Field, width: f64) -> Field {
 impl Influence {
     #[inline(always)]
     fn weight(&self, width: f64) -> Field {
-        let outside = if self.outside.z > 0.0 {
-            self.outside
-        } else {
-            Field::ZERO
-        };
+        let outside = if self.outside.z > 0.0 { self.outside } else { Field::ZERO };
         fade(outside + END_FADE * self.beyond, width)
     }
 
@@ -312,53 +293,36 @@ impl Influence {
         highest: f64,
         solitary: bool,
     ) -> (f64, bool) {
-        let beyond = if solitary {
-            0.0
-        } else {
-            self.beyond.z + radius
-        };
+        let beyond = if solitary { 0.0 } else { self.beyond.z + radius };
         let outside = (self.outside.z + envelope.spread * radius).max(0.0) + END_FADE * beyond;
         let level = self.level.z + self.give * self.beyond.z + envelope.grade * radius;
         let weight = fade(Field::Z * outside, CUT_WIDTH).z;
-        (
-            highest - weight * (highest - level).max(0.0),
-            outside == 0.0,
-        )
+        (highest - weight * (highest - level).max(0.0), outside == 0.0)
     }
 }
 
 impl Envelope {
     pub fn union(self, other: Self) -> Self {
         Self {
-            levels: [
-                self.levels[0].min(other.levels[0]),
-                self.levels[1].max(other.levels[1]),
-            ],
+            levels: [self.levels[0].min(other.levels[0]), self.levels[1].max(other.levels[1])],
             grade: self.grade.max(other.grade),
             spread: self.spread.max(other.spread),
         }
     }
 
     pub fn around(beds: &[Bed]) -> Self {
-        beds.iter()
-            .fold(beds[0].envelope, |all, bed| all.union(bed.envelope))
+        beds.iter().fold(beds[0].envelope, |all, bed| all.union(bed.envelope))
     }
 
     /// Whether it passes so high over `ground` that it leaves it alone.
     pub fn bridges(&self, ground: &Bounds, solitary: bool) -> bool {
-        let give = if solitary {
-            0.0
-        } else {
-            self.grade * FILL_WIDTH / END_FADE
-        };
+        let give = if solitary { 0.0 } else { self.grade * FILL_WIDTH / END_FADE };
         self.levels[0] - give - ground.highest >= FILL_GAPS[1]
     }
 
     /// The highest that `ground` can be once it is filled.
     pub fn filled(&self, ground: &Bounds) -> f64 {
-        (ground.highest + MOST_FILL)
-            .min(self.levels[1])
-            .max(ground.highest)
+        (ground.highest + MOST_FILL).min(self.levels[1]).max(ground.highest)
     }
 
     /// Bounds of `ground` once it is reshaped. On the `flat` part nothing fades.

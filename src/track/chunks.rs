@@ -30,24 +30,9 @@ struct Level {
 }
 
 const LEVELS: [Level; 3] = [
-    Level {
-        tolerance: 0.01,
-        stretch: 1.0,
-        pillar_sides: 16,
-        split_distance: 0.0,
-    },
-    Level {
-        tolerance: 0.08,
-        stretch: 6.0,
-        pillar_sides: 6,
-        split_distance: 600.0,
-    },
-    Level {
-        tolerance: 0.2,
-        stretch: 20.0,
-        pillar_sides: 3,
-        split_distance: 2500.0,
-    },
+    Level { tolerance: 0.01, stretch: 1.0, pillar_sides: 16, split_distance: 0.0 },
+    Level { tolerance: 0.08, stretch: 6.0, pillar_sides: 6, split_distance: 600.0 },
+    Level { tolerance: 0.2, stretch: 20.0, pillar_sides: 3, split_distance: 2500.0 },
 ];
 /// Chunks of an endless track to each one of the next level. The top level is a whole leg.
 const BRANCHES: i64 = 4;
@@ -59,18 +44,11 @@ const VERTEX_BYTES: f64 = 44.0;
 
 /// About how many bytes `spans` take at a level.
 pub(super) fn estimate_bytes(theme: &Theme, spans: &[Span], level: usize) -> usize {
-    let Level {
-        tolerance,
-        stretch,
-        pillar_sides,
-        ..
-    } = LEVELS[level];
+    let Level { tolerance, stretch, pillar_sides, .. } = LEVELS[level];
     let pillars_per_metre = f64::from(4 * pillar_sides) / 24.0;
     let vertices = |span: &Span| {
         span.length
-            * (theme
-                .piece(span.variant)
-                .vertices_per_metre(span, tolerance, stretch)
+            * (theme.piece(span.variant).vertices_per_metre(span, tolerance, stretch)
                 + pillars_per_metre)
     };
     (spans.iter().map(vertices).sum::<f64>() * VERTEX_BYTES) as usize
@@ -79,10 +57,7 @@ pub(super) fn estimate_bytes(theme: &Theme, spans: &[Span], level: usize) -> usi
 /// The leg and the spans of a chunk of an endless track, if there is such a chunk.
 fn leg_spans(key: ChunkKey) -> Option<(i64, Range<usize>)> {
     let to_a_leg = BRANCHES.pow(TOP.checked_sub(key.level)?.into());
-    let (part, count) = (
-        key.x.rem_euclid(to_a_leg) as usize,
-        SPANS / to_a_leg as usize,
-    );
+    let (part, count) = (key.x.rem_euclid(to_a_leg) as usize, SPANS / to_a_leg as usize);
     (key.x.unsigned_abs() < WORLD_LIMIT as u64)
         .then_some((key.x.div_euclid(to_a_leg), part * count..(part + 1) * count))
 }
@@ -121,10 +96,8 @@ impl ChunkSource for Road {
             Layout::Authored(circuit) => (circuit.part((key.x, key.z)))
                 .and_then(|part| Some((part.footprint, *part.bytes.get(level)?, part.revision))),
             Layout::Endless(endless) => leg_spans(key).map(|(leg, spans)| {
-                let (placement, bytes) = (
-                    endless.placement(leg),
-                    endless.bytes[level] * spans.len() / SPANS,
-                );
+                let (placement, bytes) =
+                    (endless.placement(leg), endless.bytes[level] * spans.len() / SPANS);
                 (
                     shifted(&placement.tree.around(spans), placement.gates[0]),
                     bytes,
@@ -144,20 +117,12 @@ impl ChunkSource for Road {
     }
 
     fn build(&self, key: ChunkKey, data: &mut ChunkData) -> Result<()> {
-        let missing = || {
-            Error::invalid(
-                "key",
-                format_args!("is {key}, which this track does not have"),
-            )
-        };
+        let missing =
+            || Error::invalid("key", format_args!("is {key}, which this track does not have"));
         let level = LEVELS.get(usize::from(key.level)).ok_or_else(missing)?;
         match &self.layout {
             Layout::Authored(circuit) => {
-                let spans = circuit
-                    .part((key.x, key.z))
-                    .ok_or_else(missing)?
-                    .spans
-                    .clone();
+                let spans = circuit.part((key.x, key.z)).ok_or_else(missing)?.spans.clone();
                 self.lay(&circuit.stretch(), spans.len(), spans, level, data)
             }
             Layout::Endless(endless) => {
@@ -185,10 +150,7 @@ impl Road {
         for start in spans.clone().step_by(run) {
             let run = Run {
                 spans: &stretch.spans[start..start + run],
-                caps: [
-                    stretch.guards[start].caps[0],
-                    stretch.guards[start + run - 1].caps[1],
-                ],
+                caps: [stretch.guards[start].caps[0], stretch.guards[start + run - 1].caps[1]],
                 origin,
                 tolerance: level.tolerance,
                 stretch: level.stretch,

@@ -80,22 +80,14 @@ impl Circuit {
             [spans.len() - 1, 0].map(|other| path.is_closed().then_some(spans[other].variant));
         let guard = |index: usize| {
             let stations = [stations[index], stations[index + 1]];
-            Guard::new(
-                &spans[index],
-                theme,
-                stations,
-                beside(spans, index, ends),
-                &pillars[index],
-            )
+            Guard::new(&spans[index], theme, stations, beside(spans, index, ends), &pillars[index])
         };
         let guards: Vec<Guard> = (0..spans.len()).map(guard).collect();
 
         let mut bed_hashes = vec![0u64];
         for (span, bed) in spans.iter().zip(&beds) {
-            let own = hash(
-                fingerprint(span),
-                [bed.words()[0], bed.words()[1], girth.margin].map(bits),
-            );
+            let own =
+                hash(fingerprint(span), [bed.words()[0], bed.words()[1], girth.margin].map(bits));
             bed_hashes.push(bed_hashes[bed_hashes.len() - 1].wrapping_add(own));
         }
         let look = theme.fingerprint();
@@ -105,10 +97,8 @@ impl Circuit {
                 let [left, right] =
                     pillars[index].map(|pillar| pillar.map_or(0, |pillar| bits(pillar.bottom)));
                 let [start, end] = guards[index].caps.map(i64::from);
-                revision = hash(
-                    revision,
-                    [fingerprint(&spans[index]) as i64, left, right, start, end],
-                );
+                revision =
+                    hash(revision, [fingerprint(&spans[index]) as i64, left, right, start, end]);
             }
             Part {
                 name,
@@ -191,10 +181,7 @@ fn bits(value: f64) -> i64 {
 fn fingerprint(span: &Span) -> u64 {
     let mut hasher = FxHasher::default();
     let vectors = [span.point, span.left, span.up].into_iter().flatten();
-    for value in vectors
-        .flat_map(|vector| vector.to_array())
-        .chain(span.half_width)
-    {
+    for value in vectors.flat_map(|vector| vector.to_array()).chain(span.half_width) {
         hasher.write_u64(value.to_bits());
     }
     span.variant.hash(&mut hasher);
@@ -207,17 +194,10 @@ fn beds(path: &Path, margin: f64) -> Vec<Bed> {
     let count = spans.len();
     let bed = |(index, span): (usize, &Span)| {
         let continued = [closed || index > 0, closed || index + 1 < count];
-        let ((ends, dip), others) = (
-            edges[index],
-            [(index + count - 1) % count, (index + 1) % count],
-        );
+        let ((ends, dip), others) =
+            (edges[index], [(index + count - 1) % count, (index + 1) % count]);
         let edge = [0, 1].map(|end| {
-            ends[end]
-                - if continued[end] {
-                    dip.max(edges[others[end]].1)
-                } else {
-                    dip
-                }
+            ends[end] - if continued[end] { dip.max(edges[others[end]].1) } else { dip }
         });
         Bed::new(
             span,
@@ -257,18 +237,9 @@ fn footing(
         ..Sample::default()
     };
     let near = |visit: &mut dyn FnMut(&Bed, bool)| {
-        tree.overlapping(&Rect::around(point, REACH), |index| {
-            visit(&beds[index], false)
-        });
+        tree.overlapping(&Rect::around(point, REACH), |index| visit(&beds[index], false));
     };
-    Some(
-        if track.earthworks {
-            earthwork::reshape(point, ground, near)
-        } else {
-            ground
-        }
-        .height,
-    )
+    Some(if track.earthworks { earthwork::reshape(point, ground, near) } else { ground }.height)
 }
 
 /// The chunks, by halving the range of node numbers until each part is short enough.
@@ -288,12 +259,10 @@ fn divide(path: &Path) -> Vec<((i64, i64), Range<usize>)> {
         } else {
             let pieces = ((length / CHUNK_LENGTHS[0]).ceil() as usize).min(end - start);
             let border = |piece: usize| start + (end - start) * piece / pieces;
-            parts.extend((0..pieces).map(|piece| {
-                (
-                    (first.into(), piece as i64),
-                    border(piece)..border(piece + 1),
-                )
-            }));
+            parts.extend(
+                (0..pieces)
+                    .map(|piece| ((first.into(), piece as i64), border(piece)..border(piece + 1))),
+            );
         }
     }
     parts

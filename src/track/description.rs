@@ -104,10 +104,7 @@ impl Track {
     /// Whether the height of each node is measured from the ground or water under it; by default
     /// it is absolute. An endless track always follows the ground.
     pub fn follow_ground(self, follow_ground: bool) -> Self {
-        Self {
-            follow_ground,
-            ..self
-        }
+        Self { follow_ground, ..self }
     }
 
     /// Whether it makes cuttings and embankments, as by default. Without, hills bury it.
@@ -133,9 +130,7 @@ pub(crate) struct Land {
 
 impl Land {
     pub(super) fn height(&self, x: f64, z: f64) -> Result<f64> {
-        let height = catch_panic("the terrain function", || {
-            Ok(self.ground.sample(x, z).height)
-        })?;
+        let height = catch_panic("the terrain function", || Ok(self.ground.sample(x, z).height))?;
         if check_point("height", [height]).is_ok() {
             return Ok(height);
         }

@@ -49,11 +49,7 @@ struct Grid {
 
 impl Grid {
     fn area(&self) -> Rect {
-        Rect::new(
-            self.corner,
-            self.corner
-                .map(|start| start + self.step * (self.side - 1) as f64),
-        )
+        Rect::new(self.corner, self.corner.map(|start| start + self.step * (self.side - 1) as f64))
     }
 
     /// Calls `visit` with the number and place of each sample in `area`.
@@ -109,9 +105,7 @@ impl Earthwork for Road {
             return ground;
         }
         let area = Rect::around([x, z], REACH);
-        reshape(DVec2::new(x, z), ground, |visit| {
-            self.each_bed(&area, visit)
-        })
+        reshape(DVec2::new(x, z), ground, |visit| self.each_bed(&area, visit))
     }
 
     fn reshape_grid(&self, corner: [f64; 2], step: f64, side: usize, samples: &mut [Sample]) {
@@ -179,23 +173,17 @@ impl Earthwork for Road {
                     include(bed.envelope, solitary);
                     steepest = steepest.union(bed.envelope);
                     if bed.is_near(area.center().into(), 0.0) && (solitary || under.is_none()) {
-                        under = bed
-                            .influence(area.center().into(), solitary)
-                            .or(under.take());
+                        under = bed.influence(area.center().into(), solitary).or(under.take());
                     }
                 }
             });
         });
         let Some(all) = all else { return ground };
         let filled = all.filled(&ground);
-        let (highest, flat) = under.map_or((filled, false), |under| {
-            under.limit(&steepest, radius, filled, solitary)
-        });
+        let (highest, flat) =
+            under.map_or((filled, false), |under| under.limit(&steepest, radius, filled, solitary));
         let bounds = all.reshape(ground, flat);
-        Bounds {
-            highest: highest.max(bounds.lowest),
-            ..bounds
-        }
+        Bounds { highest: highest.max(bounds.lowest), ..bounds }
     }
 
     fn ceiling(&self, x: f64, z: f64, reach: f64) -> Option<f64> {

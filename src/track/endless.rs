@@ -80,18 +80,9 @@ impl Endless {
 
     pub fn new(settings: EndlessSettings, track: &Track, land: &Land) -> Result<Self> {
         settings.check()?;
-        let EndlessSettings {
-            start,
-            width,
-            radius,
-            max_grade,
-            bank_limit,
-            ..
-        } = settings;
-        let (seed, girth) = (
-            hash(land.seed, [0x7472_6163, settings.seed as i64]),
-            Girth::of(&track.theme),
-        );
+        let EndlessSettings { start, width, radius, max_grade, bank_limit, .. } = settings;
+        let (seed, girth) =
+            (hash(land.seed, [0x7472_6163, settings.seed as i64]), Girth::of(&track.theme));
         let longest_span = LONGEST / SPANS as f64;
         let stray = radius * longest_span * longest_span / 8.0;
         let reach = girth.around(width / 2.0) + stray;
@@ -104,19 +95,13 @@ impl Endless {
             (shape, tree)
         };
         let plans: Vec<(Shape, RectTree)> = (0..5 * PLANS).map(plan).collect();
-        let widest = plans
-            .iter()
-            .map(|(_, tree)| tree.bounds())
-            .map(|all| all.max[1].max(-all.min[1]));
+        let widest =
+            plans.iter().map(|(_, tree)| tree.bounds()).map(|all| all.max[1].max(-all.min[1]));
         let half_band = widest.fold(0.0, f64::max) + (DRIFT + 1) as f64 * LANE * radius;
         let bank_lift = (width / 2.0 + girth.margin) * libm::sin(bank_limit);
-        let floor = land
-            .water
-            .map_or(f64::MIN, |water| water + FREEBOARD + bank_lift);
-        let words = [
-            start[0], start[1], width, radius, max_grade, bank_limit, floor,
-        ]
-        .map(|value| value.to_bits() as i64);
+        let floor = land.water.map_or(f64::MIN, |water| water + FREEBOARD + bank_lift);
+        let words = [start[0], start[1], width, radius, max_grade, bank_limit, floor]
+            .map(|value| value.to_bits() as i64);
         let look = [
             land.revision,
             track.theme.fingerprint(),
@@ -157,10 +142,8 @@ impl Endless {
 
     fn gate(&self, index: i64) -> (i64, DVec2) {
         let lane = lane(self.seed, index) - self.first_lane;
-        let from_start = DVec2::new(
-            index as f64 * self.advance(),
-            lane as f64 * LANE * self.settings.radius,
-        );
+        let from_start =
+            DVec2::new(index as f64 * self.advance(), lane as f64 * LANE * self.settings.radius);
         (lane, DVec2::from(self.settings.start) + from_start)
     }
 
@@ -169,12 +152,7 @@ impl Endless {
         let [(from, start), (to, end)] = [index, index + 1].map(|gate| self.gate(gate));
         let number = (to - from + 2) as u64 * PLANS + hash(self.seed, [2, index]) % PLANS;
         let (shape, tree) = &self.plans[number as usize];
-        Placement {
-            index,
-            gates: [start, end],
-            shape,
-            tree,
-        }
+        Placement { index, gates: [start, end], shape, tree }
     }
 
     /// The natural ground. Where a user's function fails, the terrain reports it, and the track,
@@ -265,15 +243,9 @@ impl Endless {
     ) {
         let own = self.leg_at(point.x);
         let into_leg = point.x - self.settings.start[0] - own as f64 * self.advance();
-        let sideways = (self.band[0] - point.y)
-            .max(point.y - self.band[1])
-            .max(0.0);
+        let sideways = (self.band[0] - point.y).max(point.y - self.band[1]).max(0.0);
         for step in 0..=2 * most {
-            let legs = if step % 2 == 0 {
-                step / 2
-            } else {
-                -(step + 1) / 2
-            };
+            let legs = if step % 2 == 0 { step / 2 } else { -(step + 1) / 2 };
             let gap = |legs: i64| {
                 let start = legs as f64 * self.advance() - into_leg;
                 DVec2::new(
@@ -301,11 +273,7 @@ impl Endless {
         let frame = self.with_leg(&placement, |leg| {
             leg.spans[span.rem_euclid(SPANS as i64) as usize].frame(spans - span as f64)
         });
-        if frame
-            .point
-            .iter()
-            .any(|coordinate| coordinate.abs() > WORLD_LIMIT)
-        {
+        if frame.point.iter().any(|coordinate| coordinate.abs() > WORLD_LIMIT) {
             let problem = format_args!(
                 "is {station}, where the track has left the world's ±{WORLD_LIMIT:e} m"
             );

@@ -59,8 +59,6 @@ impl SpanGrid {
         let floor = |at: f64| at as i32 - i32::from(at < f64::from(at as i32));
         let at = point * self.cells_per_metre;
         let cell = self.cells.get(&IVec2::new(floor(at.x), floor(at.y)));
-        cell.map_or(&[], |&(start, end)| {
-            &self.spans[start as usize..end as usize]
-        })
+        cell.map_or(&[], |&(start, end)| &self.spans[start as usize..end as usize])
     }
 }

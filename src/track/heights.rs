@@ -95,12 +95,7 @@ fn push(
     for index in center - half..=center + half {
         let [before, here, after] = [index - 1, index, index + 1].map(|at| (heights[at], bump(at)));
         keep(here.0, here.1, limits.floor, f64::INFINITY);
-        keep(
-            after.0 - here.0,
-            after.1 - here.1,
-            -limits.rise,
-            limits.rise,
-        );
+        keep(after.0 - here.0, after.1 - here.1, -limits.rise, limits.rise);
         keep(
             before.0 - 2.0 * here.0 + after.0,
             before.1 - 2.0 * here.1 + after.1,
@@ -108,11 +103,8 @@ fn push(
             limits.sag,
         );
     }
-    for (index, height) in heights
-        .iter_mut()
-        .enumerate()
-        .take(center + half)
-        .skip(center + 1 - half)
+    for (index, height) in
+        heights.iter_mut().enumerate().take(center + half).skip(center + 1 - half)
     {
         *height += amount * bump(index);
     }

@@ -72,11 +72,7 @@ impl Leg {
             std::array::from_fn(|index| low_edge(&self.spans[index], margin));
         // The track is level at a gate, and both legs must find the same bed there.
         let dip = |knot: usize| {
-            if knot % SPANS == 0 {
-                0.0
-            } else {
-                edges[knot - 1].1.max(edges[knot].1)
-            }
+            if knot % SPANS == 0 { 0.0 } else { edges[knot - 1].1.max(edges[knot].1) }
         };
         let station = |knot: usize| {
             (placement.index * SPANS as i64 + knot as i64) as f64 * track.station_step
@@ -91,10 +87,7 @@ impl Leg {
                 track.solitary,
             );
             let ground = |top: DVec3| {
-                let mut ground = Sample {
-                    height: track.ground(top.xz()),
-                    ..Sample::default()
-                };
+                let mut ground = Sample { height: track.ground(top.xz()), ..Sample::default() };
                 if let Some(influence) = bed.influence(top.xz(), false).filter(|_| track.earthworks)
                 {
                     influence.fill(ground, &mut ground);
@@ -168,9 +161,8 @@ fn knots(track: &Endless, placement: &Placement) -> [Knot; SPANS + 1] {
     // The blocks at the gates stay plain, so that a leg need not know its neighbours.
     for start in (BLOCK..SPANS - BLOCK).step_by(BLOCK) {
         let clearances = (start..=start + BLOCK).map(|knot| knots[knot].point.y - ground[knot]);
-        let straight = waypoints[start - 2..=start + BLOCK + 1]
-            .iter()
-            .all(|at| at.bank.abs() < 0.05);
+        let straight =
+            waypoints[start - 2..=start + BLOCK + 1].iter().all(|at| at.bank.abs() < 0.05);
         let variant = if clearances.clone().all(|clearance| clearance > BRIDGE)
             && roll(1, start / (2 * BLOCK)) < 0.3
         {
@@ -180,9 +172,7 @@ fn knots(track: &Endless, placement: &Placement) -> [Knot; SPANS + 1] {
         } else {
             Variant::Plain
         };
-        knots[start..start + BLOCK]
-            .iter_mut()
-            .for_each(|knot| knot.variant = variant);
+        knots[start..start + BLOCK].iter_mut().for_each(|knot| knot.variant = variant);
     }
     knots
 }

@@ -60,10 +60,8 @@ impl Guard {
         let reach =
             DVec2::new(span.greatest_half_width() + outline.margin, high.max(-low)).length();
         let [start, end, start_rate, end_rate] = span.half_width;
-        let taper = (1.5 * (end - start).abs())
-            .max(start_rate.abs())
-            .max(end_rate.abs())
-            / span.length;
+        let taper =
+            (1.5 * (end - start).abs()).max(start_rate.abs()).max(end_rate.abs()) / span.length;
         let center = span.point[0].midpoint(span.point[1]);
         let swing = span.length * span.curvature;
         Self {
@@ -110,11 +108,7 @@ impl View {
         Self {
             t,
             fit: outline.widening.fit(ring.half_width),
-            point: DVec3::new(
-                away.dot(ring.left),
-                away.dot(ring.up),
-                away.dot(motion.forward),
-            ),
+            point: DVec3::new(away.dot(ring.left), away.dot(ring.up), away.dot(motion.forward)),
             ring,
             motion,
         }
@@ -131,19 +125,13 @@ impl View {
     fn project(&self, edge: &Edge) -> (DVec2, DVec2, f64) {
         let [start, end] = edge.ends(&self.fit);
         let way = end - start;
-        (
-            start,
-            way,
-            (self.point.truncate() - start).dot(way) / (way.length_squared() + 1e-30),
-        )
+        (start, way, (self.point.truncate() - start).dot(way) / (way.length_squared() + 1e-30))
     }
 
     #[inline(always)]
     fn distance_squared(&self, edge: &Edge) -> f64 {
         let (start, way, share) = self.project(edge);
-        self.point
-            .truncate()
-            .distance_squared(start + way * share.clamp(0.0, 1.0))
+        self.point.truncate().distance_squared(start + way * share.clamp(0.0, 1.0))
     }
 }
 
@@ -158,12 +146,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(theme: &'a Theme, point: DVec3, reach: f64) -> Self {
-        Self {
-            theme,
-            point,
-            reach,
-            best: None,
-        }
+        Self { theme, point, reach, best: None }
     }
 
     /// Looks at every span of `stretch` that could do better.
@@ -242,10 +225,8 @@ impl<'a> Search<'a> {
         past: f64,
     ) -> bool {
         let view = View::new(span, outline, end as f64, self.point);
-        let (flat, next) = (
-            view.point.truncate(),
-            guard.beside[end].map(|next| self.theme.outline(next)),
-        );
+        let (flat, next) =
+            (view.point.truncate(), guard.beside[end].map(|next| self.theme.outline(next)));
         let hidden =
             next.is_some_and(|next| next.contains(&next.widening.fit(view.ring.half_width), flat));
         if hidden {
@@ -253,13 +234,7 @@ impl<'a> Search<'a> {
         }
         if outline.contains(&view.fit, flat) {
             let normal = view.motion.forward * (2.0 * end as f64 - 1.0);
-            self.offer(
-                self.point - normal * past,
-                normal,
-                past,
-                guard.stations[end],
-                flat.x,
-            );
+            self.offer(self.point - normal * past, normal, past, guard.stations[end], flat.x);
         } else if past > 0.0 {
             self.try_edges(span, guard, outline, end as f64, false);
         }
@@ -324,9 +299,7 @@ impl<'a> Search<'a> {
             let stiffness = (velocity.z * own_speed).max(0.01) + across.length_squared();
             let wanted =
                 (view.point - on_edge.extend(0.0)).dot(across.extend(velocity.z)) / stiffness;
-            let mut step = wanted
-                .max(-view.t * span.length)
-                .min((1.0 - view.t) * span.length);
+            let mut step = wanted.max(-view.t * span.length).min((1.0 - view.t) * span.length);
             if step.abs() > SETTLED || step * step * span.curvature > 2.0 * DRIFT {
                 if remaining > 0 {
                     let t = (view.t + step / span.length).clamp(0.0, 1.0);
@@ -379,11 +352,7 @@ impl<'a> Search<'a> {
         if distance.abs() < self.reach || (self.best.is_none() && distance.abs() == self.reach) {
             self.reach = distance.abs();
             self.best = Some(Contact {
-                track: Some(TrackPlace {
-                    index: 0,
-                    station,
-                    offset,
-                }),
+                track: Some(TrackPlace { index: 0, station, offset }),
                 ..Contact::new(point, normal, distance, Part::Track)
             });
         }

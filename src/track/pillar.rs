@@ -41,19 +41,11 @@ impl Pillar {
         [1.0, -1.0].map(|side| {
             let offset = side * (half_width + outline.margin - 1.4 * radius / up.y.max(STEEPEST));
             // A little lower, so that it never shows through a deck of no thickness.
-            let depth = outline
-                .underside(&outline.widening.fit(half_width), offset)
-                .min(-0.03);
+            let depth = outline.underside(&outline.widening.fit(half_width), offset).min(-0.03);
             let top = span.point[0] + span.left[0] * offset + up * depth;
             let ground =
                 ground(top).filter(|ground| up.y >= STEEPEST && top.y - ground > SHORTEST)?;
-            Some(Self {
-                top,
-                slant: -up.xz() / up.y,
-                bottom: ground - FOOTING,
-                radius,
-                offset,
-            })
+            Some(Self { top, slant: -up.xz() / up.y, bottom: ground - FOOTING, radius, offset })
         })
     }
 
@@ -61,15 +53,8 @@ impl Pillar {
     /// The top counts as level, at the lowest point of its rim.
     pub fn nearest(&self, point: DVec3) -> (DVec3, DVec3, f64) {
         let (way, distance) = (point - self.top).with_y(0.0).normalize_and_length();
-        let height = point
-            .y
-            .min(self.top.y - self.radius * self.slant.length())
-            .max(self.bottom);
-        let across = if height == point.y {
-            self.radius
-        } else {
-            distance.min(self.radius)
-        };
+        let height = point.y.min(self.top.y - self.radius * self.slant.length()).max(self.bottom);
+        let across = if height == point.y { self.radius } else { distance.min(self.radius) };
         let nearest = self.top.with_y(height) + way * across;
         if height == point.y {
             return (nearest, way, distance - self.radius);
@@ -90,8 +75,7 @@ impl Pillar {
                 mesh.uvs.push([0.0; 2]);
             }
             let [this, next] = [side, (side + 1) % sides].map(|side| first + 2 * side);
-            mesh.indices
-                .extend([[this, this + 1, next + 1], [this, next + 1, next]]);
+            mesh.indices.extend([[this, this + 1, next + 1], [this, next + 1, next]]);
         }
     }
 }

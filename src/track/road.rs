@@ -40,11 +40,7 @@ impl Road {
             Course::Authored(path) => Layout::Authored(Circuit::new(path, track, land)?),
             Course::Endless(settings) => Layout::Endless(Endless::new(*settings, track, land)?),
         };
-        Ok(Self {
-            layout,
-            theme: track.theme.clone(),
-            earthworks: track.earthworks,
-        })
+        Ok(Self { layout, theme: track.theme.clone(), earthworks: track.earthworks })
     }
 
     /// The middle of the deck at `station`. On an authored track that is arc length, as for
@@ -112,8 +108,6 @@ impl Collider for Road {
 
 impl fmt::Debug for Road {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Road")
-            .field("path", &self.path())
-            .finish_non_exhaustive()
+        f.debug_struct("Road").field("path", &self.path()).finish_non_exhaustive()
     }
 }

@@ -61,11 +61,7 @@ struct Turn {
 
 impl Turn {
     fn length(&self) -> f64 {
-        if self.angle == 0.0 {
-            0.0
-        } else {
-            self.arc + RAMP
-        }
+        if self.angle == 0.0 { 0.0 } else { self.arc + RAMP }
     }
 
     /// The heading and the share of its full curvature, `distance` into the turn.
@@ -106,10 +102,7 @@ impl Dice {
 impl Shape {
     /// A plan that ends `lanes` lanes south of its start.
     pub fn draw(seed: u64, lanes: i64) -> Self {
-        let (goal, mut dice) = (
-            DVec2::new(ADVANCE, LANE * lanes as f64),
-            Dice { seed, rolls: 0 },
-        );
+        let (goal, mut dice) = (DVec2::new(ADVANCE, LANE * lanes as f64), Dice { seed, rolls: 0 });
         let mut attempt = 0;
         loop {
             let mut turns = draw_turns(hash(seed, [-1, attempt / PATIENCE]), &mut dice);
@@ -136,35 +129,16 @@ fn draw_turns(kinds: u64, dice: &mut Dice) -> Vec<Turn> {
     };
     for kind in [kinds % 5, (kinds >> 8) % 5] {
         let straight = Some(dice.roll(0.2, 2.0));
-        let side = if heading == 0.0 {
-            dice.roll(-1.0, 1.0).signum()
-        } else {
-            -heading.signum()
-        };
+        let side = if heading == 0.0 { dice.roll(-1.0, 1.0).signum() } else { -heading.signum() };
         let (from, heading) = (heading, &mut heading);
         match kind {
             // A long sweeper.
-            0 => turn(
-                straight,
-                heading,
-                side * dice.roll(0.4, 1.0),
-                dice.roll(2.2, 4.5),
-            ),
+            0 => turn(straight, heading, side * dice.roll(0.4, 1.0), dice.roll(2.2, 4.5)),
             // A sharp corner.
-            1 => turn(
-                straight,
-                heading,
-                side * dice.roll(0.7, 1.4),
-                dice.roll(TIGHTEST, 1.6),
-            ),
+            1 => turn(straight, heading, side * dice.roll(0.7, 1.4), dice.roll(TIGHTEST, 1.6)),
             // A chicane: out, and straight back.
             2 => {
-                turn(
-                    straight,
-                    heading,
-                    from + side * dice.roll(0.7, 1.1),
-                    TIGHTEST,
-                );
+                turn(straight, heading, from + side * dice.roll(0.7, 1.1), TIGHTEST);
                 turn(None, heading, from - side * dice.roll(0.0, 0.7), TIGHTEST);
             }
             // A hairpin, with the corner that leads up to it.
@@ -181,12 +155,7 @@ fn draw_turns(kinds: u64, dice: &mut Dice) -> Vec<Turn> {
             }
         }
     }
-    turn(
-        Some(dice.roll(0.2, 2.0)),
-        &mut heading,
-        0.0,
-        dice.roll(1.2, 3.0),
-    );
+    turn(Some(dice.roll(0.2, 2.0)), &mut heading, 0.0, dice.roll(1.2, 3.0));
     turn(Some(dice.roll(0.0, 1.0)), &mut heading, 0.0, 1.0);
     turns
 }
@@ -209,10 +178,7 @@ fn stretch_to(turns: &mut [Turn], goal: DVec2) -> Option<()> {
     for turn in turns.iter_mut().filter(|turn| turn.elastic) {
         turn.straight += pull.dot(way(turn.heading));
     }
-    turns
-        .iter()
-        .all(|turn| turn.straight >= 0.0)
-        .then_some(())?;
+    turns.iter().all(|turn| turn.straight >= 0.0).then_some(())?;
     turns[0].straight += GATE;
     turns[turns.len() - 1].straight += GATE;
     Some(())
@@ -244,11 +210,7 @@ fn trace(turns: &[Turn], goal: DVec2) -> Option<Shape> {
                 point += travel(|along| at(along).0, distance - run, run);
             }
             let (heading, bank) = at(distance);
-            Waypoint {
-                point,
-                way: way(heading),
-                bank,
-            }
+            Waypoint { point, way: way(heading), bank }
         })
         .collect();
     // What the two integrations disagree by is spread out, away from the gates.
@@ -259,16 +221,11 @@ fn trace(turns: &[Turn], goal: DVec2) -> Option<Shape> {
     waypoints[SPANS].point = goal;
 
     let apart = (2.0 / run) as usize;
-    let clear = waypoints
-        .iter()
-        .enumerate()
-        .all(|(index, Waypoint { point, .. })| {
-            let near_gate = run * index.min(SPANS - index) as f64 <= CLEARANCE;
-            let in_slab =
-                near_gate || (point.x - ADVANCE / 2.0).abs() <= (ADVANCE - CLEARANCE) / 2.0;
-            let far =
-                |other: &Waypoint| other.point.distance_squared(*point) >= CLEARANCE * CLEARANCE;
-            in_slab && waypoints.iter().skip(index + apart).all(far)
-        });
+    let clear = waypoints.iter().enumerate().all(|(index, Waypoint { point, .. })| {
+        let near_gate = run * index.min(SPANS - index) as f64 <= CLEARANCE;
+        let in_slab = near_gate || (point.x - ADVANCE / 2.0).abs() <= (ADVANCE - CLEARANCE) / 2.0;
+        let far = |other: &Waypoint| other.point.distance_squared(*point) >= CLEARANCE * CLEARANCE;
+        in_slab && waypoints.iter().skip(index + apart).all(far)
+    });
     clear.then_some(Shape { waypoints, run })
 }

@@ -37,32 +37,28 @@ impl Stretch<'_> {
     /// The station nearest to `point` on the map and the distance to it, if that is within `reach`.
     pub fn station_near(&self, point: DVec2, mut reach: f64) -> Option<(f64, f64)> {
         let mut best = None;
-        self.tree
-            .nearest((point - self.offset).into(), reach, |index| {
-                let (span, mut t) = (&self.spans[index], 0.5);
-                // Gauss-Newton steps. A span turns too little for them to go astray.
-                for _ in 0..6 {
-                    let ring = span.ring(t);
-                    let way = ring.point_rate.xz() * span.length;
-                    t = (t + (point - ring.point.xz()).dot(way) / way.length_squared().max(1e-12))
-                        .clamp(0.0, 1.0);
-                }
-                let distance = point.distance(span.ring(t).point.xz());
-                if distance < reach {
-                    (best, reach) = (Some((self.guards[index].station(t), distance)), distance);
-                }
-                reach
-            });
+        self.tree.nearest((point - self.offset).into(), reach, |index| {
+            let (span, mut t) = (&self.spans[index], 0.5);
+            // Gauss-Newton steps. A span turns too little for them to go astray.
+            for _ in 0..6 {
+                let ring = span.ring(t);
+                let way = ring.point_rate.xz() * span.length;
+                t = (t + (point - ring.point.xz()).dot(way) / way.length_squared().max(1e-12))
+                    .clamp(0.0, 1.0);
+            }
+            let distance = point.distance(span.ring(t).point.xz());
+            if distance < reach {
+                (best, reach) = (Some((self.guards[index].station(t), distance)), distance);
+            }
+            reach
+        });
         best
     }
 }
 
 #[inline]
 pub(super) fn shifted(area: &Rect, by: DVec2) -> Rect {
-    Rect {
-        min: (DVec2::from(area.min) + by).into(),
-        max: (DVec2::from(area.max) + by).into(),
-    }
+    Rect { min: (DVec2::from(area.min) + by).into(), max: (DVec2::from(area.max) + by).into() }
 }
 
 /// The variants before and after a span; `None` where the track ends.
@@ -73,9 +69,7 @@ pub(super) fn beside(
 ) -> [Option<Variant>; 2] {
     let variant = |span: &Span| Some(span.variant);
     [
-        index
-            .checked_sub(1)
-            .map_or(ends[0], |before| variant(&spans[before])),
+        index.checked_sub(1).map_or(ends[0], |before| variant(&spans[before])),
         spans.get(index + 1).map_or(ends[1], variant),
     ]
 }
@@ -91,10 +85,7 @@ pub(super) struct Girth {
 
 impl Girth {
     pub fn of(theme: &Theme) -> Self {
-        Self {
-            margin: theme.margin(),
-            height: theme.height(),
-        }
+        Self { margin: theme.margin(), height: theme.height() }
     }
 
     /// Metres from the middle to the farthest thing drawn.

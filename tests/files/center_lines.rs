@@ -14,9 +14,7 @@ fn read(name: &str, bytes: impl AsRef<[u8]>) -> yonder::Result<CenterLine> {
 /// `count` of the 24 points of a circle of 100 m, as rows made by `row(east, north)`.
 fn ring(count: u32, row: impl Fn(f64, f64) -> String) -> String {
     let angles = (0..count).map(|step| f64::from(step) * TAU / 24.0);
-    angles
-        .map(|angle| row(100.0 * libm::cos(angle), 100.0 * libm::sin(angle)) + "\n")
-        .collect()
+    angles.map(|angle| row(100.0 * libm::cos(angle), 100.0 * libm::sin(angle)) + "\n").collect()
 }
 
 #[test]
@@ -36,18 +34,12 @@ fn a_table_reads_the_same_however_it_was_saved() {
         "start,0.5,0\nbend,10,-2.25\nend,1200.5,30\n",
         &plain.replace('\n', "\r"),
     ];
-    let files = layouts
-        .map(Vec::from)
-        .into_iter()
-        .chain(encodings(&format!("# N\u{FC}rburg\n{plain}")));
+    let files =
+        layouts.map(Vec::from).into_iter().chain(encodings(&format!("# N\u{FC}rburg\n{plain}")));
     for bytes in files {
         let text = String::from_utf8_lossy(&bytes);
         let line = read("a.csv", &bytes).unwrap_or_else(|error| panic!("{text}: {error}"));
-        assert_eq!(
-            (&line.points[..], line.closed),
-            (&expected[..], false),
-            "{text}"
-        );
+        assert_eq!((&line.points[..], line.closed), (&expected[..], false), "{text}");
     }
 }
 
@@ -96,14 +88,8 @@ fn the_up_axis_is_found_from_the_slopes_or_asked_for() {
     let folder = Folder::new();
     let tilted = folder.file("a.csv", ring(24, |x, y| format!("{x},{y},{y}")));
     assert_says(CenterLine::read(&tilted, None), &["--up"]);
-    assert_eq!(
-        CenterLine::read(&tilted, Some(UpAxis::Y)).unwrap().points[6][2],
-        100.0
-    );
-    assert_eq!(
-        CenterLine::read(&tilted, Some(UpAxis::Z)).unwrap().points[6][2],
-        -100.0
-    );
+    assert_eq!(CenterLine::read(&tilted, Some(UpAxis::Y)).unwrap().points[6][2], 100.0);
+    assert_eq!(CenterLine::read(&tilted, Some(UpAxis::Z)).unwrap().points[6][2], -100.0);
 }
 
 #[test]
@@ -116,10 +102,7 @@ fn widths_and_edges_describe_the_same_road() {
     let swapped = "0,5.6,4.2,0,-2.4,-1.8\n50,5.6,4.2,50,-2.4,-1.8";
     for text in [sides, edges, headless(sides), headless(edges), swapped] {
         let line = CenterLine::read(Folder::new().file("a.csv", text), Some(UpAxis::Z)).unwrap();
-        assert!(
-            DVec3::new(50.0, 1.2, -1.6).abs_diff_eq(line.points[1].into(), 1e-6),
-            "{line:?}"
-        );
+        assert!(DVec3::new(50.0, 1.2, -1.6).abs_diff_eq(line.points[1].into(), 1e-6), "{line:?}");
         assert!((line.widths[1] - 10.0).abs() < 1e-6 && (line.banks[1] - 0.643_501_1).abs() < 1e-6);
     }
 }
@@ -143,36 +126,21 @@ fn longitude_and_latitude_become_metres_east_and_north() {
     let line = |points| format!("{{\"type\": \"LineString\",\n\"coordinates\": {points}}}");
     assert_says(read("a.geojson", line("[[1, 2], [1, NaN]]")), &["line 2"]);
     assert_says(read("a.geojson", line("[[1, 2], [1]]")), &["point 2"]);
-    assert_says(
-        read("a.geojson", line("[[500000, 4000000]]")),
-        &["latitude"],
-    );
+    assert_says(read("a.geojson", line("[[500000, 4000000]]")), &["latitude"]);
     assert_says(read("a.geojson", "[".repeat(9999)), &["recursion"]);
 }
 
 #[test]
 fn an_obj_line_is_chained_from_edges_in_any_order() {
     let corners = "v 0 0 0\nv 50 0 50\nv 50 0 0\nv 0 0 50\n";
-    let square = [
-        [0.0, 0.0, 0.0],
-        [50.0, 0.0, 0.0],
-        [50.0, 0.0, 50.0],
-        [0.0, 0.0, 50.0],
-    ];
+    let square = [[0.0, 0.0, 0.0], [50.0, 0.0, 0.0], [50.0, 0.0, 50.0], [0.0, 0.0, 50.0]];
     for (edges, closed) in [
         ("l 1 3 2 4 1", true),
         ("l 1 3\nl 4 2\nl 1 4\nl 2 3", true),
         ("l 2 4\nl -2 -4\nl 3 2", false),
     ] {
         let line = read("a.obj", format!("{corners}{edges}")).unwrap();
-        assert_eq!(
-            (&line.points[..], line.closed),
-            (&square[..], closed),
-            "{edges}"
-        );
+        assert_eq!((&line.points[..], line.closed), (&square[..], closed), "{edges}");
     }
-    assert_says(
-        read("a.obj", format!("{corners}l 1 2\nl 1 3\nl 1 4")),
-        &["forks at vertex 1"],
-    );
+    assert_says(read("a.obj", format!("{corners}l 1 2\nl 1 3\nl 1 4")), &["forks at vertex 1"]);
 }

@@ -36,13 +36,9 @@ fn withstands(path: &Path, sealed: bool, cases: u32, read: impl Fn(&Path) -> yon
         std::fs::write(path, bytes).unwrap();
         let error = read(path).err();
         let name = path.file_name().unwrap().to_str().unwrap();
-        error
-            .inspect(|error| assert!(error.to_string().contains(name), "{error}"))
-            .is_some()
+        error.inspect(|error| assert!(error.to_string().contains(name), "{error}")).is_some()
     };
-    let digits: Vec<_> = (0..good.len())
-        .filter(|&i| good[i].is_ascii_digit() || i == 0)
-        .collect();
+    let digits: Vec<_> = (0..good.len()).filter(|&i| good[i].is_ascii_digit() || i == 0).collect();
     let config = ProptestConfig {
         cases,
         rng_seed: RngSeed::Fixed(6),
@@ -50,12 +46,7 @@ fn withstands(path: &Path, sealed: bool, cases: u32, read: impl Fn(&Path) -> yon
         max_shrink_iters: 0,
         ..ProptestConfig::default()
     };
-    let damage = (
-        any::<Index>(),
-        any::<u8>(),
-        select(digits),
-        select(&AWKWARD),
-    );
+    let damage = (any::<Index>(), any::<u8>(), select(digits), select(&AWKWARD));
     let outcome = TestRunner::new(config).run(&damage, |(place, byte, digit, word)| {
         let place = place.index(good.len());
         prop_assert!(refuses(&good[..place]) || !sealed, "cut at {place}");
@@ -76,18 +67,10 @@ fn model_readers_withstand_damage() {
         write_model(folder.path(name), &tile()).unwrap();
         withstands(&folder.path(name), sealed, 500, read);
     }
-    withstands(
-        &folder.file("a.gltf", crate::gltf::square().to_string()),
-        true,
-        500,
-        read,
-    );
+    withstands(&folder.file("a.gltf", crate::gltf::square().to_string()), true, 500, read);
     for part in ["a.mtl", "a-texture0.png"] {
         withstands(&folder.path(part), false, 200, |_| {
-            assert_eq!(
-                read_model(folder.path("a.obj")).unwrap().triangle_count(),
-                3
-            );
+            assert_eq!(read_model(folder.path("a.obj")).unwrap().triangle_count(), 3);
             Ok(())
         });
     }
@@ -101,15 +84,9 @@ fn center_line_readers_withstand_damage() {
             "a.csv",
             "# x_m,y_m,w_tr_right_m,w_tr_left_m,banking_rad\n0,0,5,6,0.1\n9.5,1,5,6,0\n20,-4,5,6,0\n",
         ),
-        (
-            "b.csv",
-            "Title\n0;0;0;0;8;0\n\"9,5\";1;0;9,5;9;0\n20;40;1;12;40;1\n",
-        ),
+        ("b.csv", "Title\n0;0;0;0;8;0\n\"9,5\";1;0;9,5;9;0\n20;40;1;12;40;1\n"),
         ("c.csv", "lat\tlon\n43.7\t7.4\n43.701\t7.402\n"),
-        (
-            "a.obj",
-            "v 0 0 0\nv 9 0 0\nv 9 1 9\nv 0 0 9\nl 1 2\nl 4 3\nl 2 3\n",
-        ),
+        ("a.obj", "v 0 0 0\nv 9 0 0\nv 9 1 9\nv 0 0 9\nl 1 2\nl 4 3\nl 2 3\n"),
         (
             "a.geojson",
             r#"{"type":"Feature","geometry":{"type":"Polygon","coordinates":[[[7.4,43.7],[7.41,43.7,9],[7.4,43.71]]]}}"#,

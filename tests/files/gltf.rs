@@ -53,10 +53,7 @@ fn nested_and_mirrored_nodes_keep_their_fronts() {
     })
     .unwrap();
     assert_eq!(model.bounds(), Some([[8.0, 0.0, 0.0], [11.0, 1.0, 0.0]]));
-    assert_eq!(
-        faces(&model),
-        [0.5, 0.5, 1.0, 1.0].map(|area| (Vec3::Z * area, Vec3::Z))
-    );
+    assert_eq!(faces(&model), [0.5, 0.5, 1.0, 1.0].map(|area| (Vec3::Z * area, Vec3::Z)));
 }
 
 #[test]
@@ -78,10 +75,7 @@ fn a_url_is_never_fetched() {
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     server.set_nonblocking(true).unwrap();
     let url = format!("http://{}/data", server.local_addr().unwrap());
-    assert_says(
-        read_changed(|root| root["buffers"][0]["uri"] = json!(url)),
-        &["network address"],
-    );
+    assert_says(read_changed(|root| root["buffers"][0]["uri"] = json!(url)), &["network address"]);
     assert!(warns_of(&url, || drop(
         read_changed(|root| add_texture(root, &url, json!({}))).unwrap()
     )));
@@ -92,22 +86,14 @@ fn a_url_is_never_fetched() {
 fn impossible_structure_is_refused_by_name() {
     let chain = (0..300).map(|node| json!({ "children": [node + 1] }));
     for (place, value, cause) in [
-        (
-            "/nodes",
-            json!([{ "mesh": 0, "children": [0] }]),
-            "its own ancestor",
-        ),
+        ("/nodes", json!([{ "mesh": 0, "children": [0] }]), "its own ancestor"),
         ("/nodes", chain.collect(), "256 levels"),
         ("/nodes/0/mesh", json!(7), "mesh 7"),
         ("/accessors/0/count", json!(5), "past the end"),
         ("/accessors/0/count", json!(u64::MAX), "10000000 triangles"),
         ("/accessors/1/count", json!(3), "differ in length"),
         ("/accessors/0/type", json!("SCALAR"), "components"),
-        (
-            "/bufferViews/0/byteLength",
-            json!(u64::MAX),
-            "outside its buffer",
-        ),
+        ("/bufferViews/0/byteLength", json!(u64::MAX), "outside its buffer"),
         ("/buffers/0/byteLength", json!(49), "cut short"),
         ("/asset/version", json!("1.0"), "2.0"),
     ] {
@@ -117,10 +103,7 @@ fn impossible_structure_is_refused_by_name() {
         );
     }
     let draco = "KHR_draco_mesh_compression";
-    assert_says(
-        read_changed(|root| root["extensionsRequired"] = json!([draco])),
-        &[draco],
-    );
+    assert_says(read_changed(|root| root["extensionsRequired"] = json!([draco])), &[draco]);
     let text = serde_json::to_string_pretty(&square()).unwrap();
     let start: Vec<_> = text.lines().take(9).collect();
     assert_says(

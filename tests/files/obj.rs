@@ -12,9 +12,7 @@ fn negative_indices_polygons_and_any_encoding_give_the_same_square() {
     let folder = Folder::new();
     let plain = read_model(folder.file("a.obj", format!("{SQUARE}f 1 2 3 4"))).unwrap();
     assert_eq!(faces(&plain), [(Vec3::Y * 2.0, Vec3::Y); 2]);
-    for bytes in encodings(&format!(
-        "# Stra\u{DF}e\n{SQUARE}\nf\t-4 -3 \\\n -2 -1 # a quad\n"
-    )) {
+    for bytes in encodings(&format!("# Stra\u{DF}e\n{SQUARE}\nf\t-4 -3 \\\n -2 -1 # a quad\n")) {
         assert_eq!(read_model(folder.file("B.OBJ", bytes)).unwrap(), plain);
     }
 }
@@ -39,10 +37,7 @@ fn smoothing_groups_decide_which_missing_normals_are_shared() {
 #[test]
 fn a_texture_is_found_despite_options_spaces_case_and_the_artists_path() {
     let folder = Folder::new();
-    folder.file(
-        "Old Road.PNG",
-        png(image::RgbImage::from_pixel(3, 2, image::Rgb([9, 8, 7]))),
-    );
+    folder.file("Old Road.PNG", png(image::RgbImage::from_pixel(3, 2, image::Rgb([9, 8, 7]))));
     folder.file(
         "my kit.mtl",
         "newmtl tar\nKd 0.5 0.25 1\nmap_Kd -s 1 1 1 -clamp on C:\\art\\old road.png\n",
@@ -51,10 +46,7 @@ fn a_texture_is_found_despite_options_spaces_case_and_the_artists_path() {
     let model = read_model(folder.file("a.obj", text)).unwrap();
     let material = model.meshes[0].material.as_ref().unwrap();
     assert_eq!(material.color, [0.5, 0.25, 1.0, 1.0]);
-    assert_eq!(
-        material.texture.as_ref().unwrap().pixels(),
-        [[9, 8, 7, 255]; 6]
-    );
+    assert_eq!(material.texture.as_ref().unwrap().pixels(), [[9, 8, 7, 255]; 6]);
     assert_eq!(model.meshes[0].uvs[0], [0.5, 0.75]);
 }
 
@@ -62,18 +54,9 @@ fn a_texture_is_found_despite_options_spaces_case_and_the_artists_path() {
 fn a_missing_library_or_texture_is_only_a_warning() {
     let folder = Folder::new();
     folder.file("kit.mtl", "newmtl tar\nmap_Kd lost-texture.png");
-    for (library, lost) in [
-        ("kit.mtl", "lost-texture.png"),
-        ("lost-kit.mtl", "lost-kit.mtl"),
-    ] {
-        let path = folder.file(
-            "a.obj",
-            format!("mtllib {library}\n{SQUARE}usemtl tar\nf 1 2 3"),
-        );
-        assert!(warns_of(lost, || assert_eq!(
-            read_model(path).unwrap().triangle_count(),
-            1
-        )));
+    for (library, lost) in [("kit.mtl", "lost-texture.png"), ("lost-kit.mtl", "lost-kit.mtl")] {
+        let path = folder.file("a.obj", format!("mtllib {library}\n{SQUARE}usemtl tar\nf 1 2 3"));
+        assert!(warns_of(lost, || assert_eq!(read_model(path).unwrap().triangle_count(), 1)));
     }
 }
 
@@ -94,19 +77,13 @@ fn a_fault_is_reported_with_its_file_and_line() {
         let path = folder.file("bad.obj", format!("{SQUARE}{ending}"));
         assert_says(read_model(path), &["bad.obj", "line 5", cause]);
     }
-    assert_says(
-        read_model(folder.file("bad.obj", SQUARE)),
-        &["no triangles"],
-    );
+    assert_says(read_model(folder.file("bad.obj", SQUARE)), &["no triangles"]);
 }
 
 #[test]
 fn only_regular_files_within_the_limit_are_opened() {
     let folder = Folder::new();
-    assert_says(
-        read_model(folder.path("none.obj")),
-        &["none.obj", "cannot be read"],
-    );
+    assert_says(read_model(folder.path("none.obj")), &["none.obj", "cannot be read"]);
     assert_says(read_model(folder.file("empty.obj", "")), &["is empty"]);
     assert_says(read_model(folder.path("")), &["is a folder"]);
     let huge = std::fs::File::create(folder.path("huge.obj")).unwrap();
@@ -114,9 +91,7 @@ fn only_regular_files_within_the_limit_are_opened() {
     assert_says(read_model(folder.path("huge.obj")), &["513 MiB", "512 MiB"]);
     #[cfg(unix)]
     {
-        let made = std::process::Command::new("mkfifo")
-            .arg(folder.path("pipe.obj"))
-            .status();
+        let made = std::process::Command::new("mkfifo").arg(folder.path("pipe.obj")).status();
         assert!(made.unwrap().success());
         assert_says(read_model(folder.path("pipe.obj")), &["only regular files"]);
     }

@@ -12,9 +12,7 @@ fn data(name: &str) -> PathBuf {
 }
 
 fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::MAX, f64::MIN], |[low, high], value| {
-        [low.min(value), high.max(value)]
-    })
+    values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
 #[test]
@@ -28,11 +26,7 @@ fn circuits_have_their_known_lengths_banking_and_heights() {
             "{name}: {}",
             line.points_read
         );
-        assert!(
-            (line.length() / length - 1.0).abs() < 0.002,
-            "{name}: {}",
-            line.length()
-        );
+        assert!((line.length() / length - 1.0).abs() < 0.002, "{name}: {}", line.length());
         line
     };
     read("Spa.csv", Some(1401), 7000.0);
@@ -59,42 +53,18 @@ fn circuits_have_their_known_lengths_banking_and_heights() {
 fn models_have_their_known_triangles_sizes_and_textures() {
     let kaykit = [[-1.0, 0.0, -1.0], [1.0, 0.1, 1.0]];
     for (name, triangles, bounds) in [
-        (
-            "pieces/kenney/track-straight.glb",
-            106,
-            [[-5.0, 0.0, -5.0], [5.0, 0.75, 5.0]],
-        ),
+        ("pieces/kenney/track-straight.glb", 106, [[-5.0, 0.0, -5.0], [5.0, 0.75, 5.0]]),
         ("pieces/kaykit/road_straight.obj", 58, kaykit),
         ("pieces/kaykit/road_straight.gltf", 58, kaykit),
         ("gltf/BoxInterleaved.glb", 12, [[-0.5; 3], [0.5; 3]]),
         ("gltf/OrientationTest.glb", 524, [[-5.331; 3], [5.331; 3]]),
-        (
-            "gltf/TriangleWithoutIndices.gltf",
-            1,
-            [[0.0; 3], [1.0, 1.0, 0.0]],
-        ),
-        (
-            "gltf/SimpleSparseAccessor.gltf",
-            12,
-            [[0.0; 3], [6.0, 4.0, 0.0]],
-        ),
+        ("gltf/TriangleWithoutIndices.gltf", 1, [[0.0; 3], [1.0, 1.0, 0.0]]),
+        ("gltf/SimpleSparseAccessor.gltf", 12, [[0.0; 3], [6.0, 4.0, 0.0]]),
     ] {
         let model = read_model(data(name)).unwrap();
-        let rounded = model
-            .bounds()
-            .unwrap()
-            .map(|corner| corner.map(|c| (c * 1e3).round() / 1e3));
-        assert_eq!(
-            (model.triangle_count(), rounded),
-            (triangles, bounds),
-            "{name}"
-        );
-        assert!(
-            faces(&model)
-                .iter()
-                .all(|(area, normal)| area.dot(*normal) >= 0.0),
-            "{name}"
-        );
+        let rounded = model.bounds().unwrap().map(|corner| corner.map(|c| (c * 1e3).round() / 1e3));
+        assert_eq!((model.triangle_count(), rounded), (triangles, bounds), "{name}");
+        assert!(faces(&model).iter().all(|(area, normal)| area.dot(*normal) >= 0.0), "{name}");
         let texture = &model.meshes[0].material.as_ref().unwrap().texture;
         assert_eq!(texture.is_some(), name.starts_with("pieces"), "{name}");
     }

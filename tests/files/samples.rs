@@ -28,9 +28,8 @@ impl Folder {
 
     pub fn names(&self) -> Vec<String> {
         let entries = std::fs::read_dir(self.0.path()).unwrap();
-        let mut names: Vec<_> = entries
-            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-            .collect();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -40,10 +39,7 @@ impl Folder {
 #[track_caller]
 pub fn assert_says<T: Debug>(result: yonder::Result<T>, parts: &[&str]) {
     let message = result.unwrap_err().to_string();
-    assert!(
-        parts.iter().all(|part| message.contains(part)),
-        "{message:?} lacks one of {parts:?}"
-    );
+    assert!(parts.iter().all(|part| message.contains(part)), "{message:?} lacks one of {parts:?}");
 }
 
 /// Whether `run` logs a warning that holds `text`, which no other test may log.
@@ -77,19 +73,13 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        windows
-            .chars()
-            .map(|c| u8::try_from(c).expect("Latin-1"))
-            .collect(),
+        windows.chars().map(|c| u8::try_from(c).expect("Latin-1")).collect(),
     ]
 }
 
 pub fn png(image: impl Into<image::DynamicImage>) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
-    image
-        .into()
-        .write_to(&mut bytes, image::ImageFormat::Png)
-        .unwrap();
+    image.into().write_to(&mut bytes, image::ImageFormat::Png).unwrap();
     bytes.into_inner()
 }
 
@@ -98,12 +88,7 @@ pub fn tile() -> Model {
     let mut paint = Material::colored("paint", [0.5, 0.25, 1.0]);
     paint.texture = Some(Texture::new(2, 1, vec![[255, 0, 0, 255], [0, 0, 255, 128]]).unwrap());
     let mut square = Mesh::default();
-    square.positions = vec![
-        [-1.0, 0.0, 0.0],
-        [-1.0, 0.0, 4.0],
-        [1.0, 0.0, 4.0],
-        [1.0, 0.0, 0.0],
-    ];
+    square.positions = vec![[-1.0, 0.0, 0.0], [-1.0, 0.0, 4.0], [1.0, 0.0, 4.0], [1.0, 0.0, 0.0]];
     square.normals = vec![[0.0, 1.0, 0.0]; 4];
     square.uvs = vec![[0.0, 0.0], [0.0, 2.0], [1.0, 2.0], [1.0, 0.25]];
     square.colors = vec![[0.2, 0.4, 0.6, 1.0]; 4];
@@ -125,10 +110,7 @@ pub fn faces(model: &Model) -> Vec<(Vec3, Vec3)> {
     let faces = model.meshes.iter().flat_map(|mesh| {
         mesh.indices.triangles().map(|triangle| {
             let [a, b, c] = triangle.map(|i| Vec3::from(mesh.positions[i as usize]));
-            (
-                (b - a).cross(c - a) / 2.0,
-                mesh.normals[triangle[0] as usize].into(),
-            )
+            ((b - a).cross(c - a) / 2.0, mesh.normals[triangle[0] as usize].into())
         })
     });
     faces.collect()

@@ -23,10 +23,7 @@ fn an_obj_reads_back_with_its_materials_and_texture() {
     let model = read_model(folder.path("my tile.obj")).unwrap();
     assert_eq!(faces(&model), faces(&tile()));
     for (read, written) in model.meshes.iter().zip(&tile().meshes) {
-        assert_eq!(
-            (&read.positions, &read.material),
-            (&written.positions, &written.material)
-        );
+        assert_eq!((&read.positions, &read.material), (&written.positions, &written.material));
     }
     assert_eq!(model.meshes[0].uvs, tile().meshes[0].uvs);
     assert!((model.meshes[0].colors[0][1] - 0.4).abs() < 1e-3);
@@ -42,11 +39,7 @@ fn a_name_from_a_file_stays_text_in_an_obj() {
     }
     write_model(folder.path("out.obj"), &model).unwrap();
     let text = std::fs::read_to_string(folder.path("out.obj")).unwrap();
-    let count = |start| {
-        text.split(['\n', '\r'])
-            .filter(|line| line.starts_with(start))
-            .count()
-    };
+    let count = |start| text.split(['\n', '\r']).filter(|line| line.starts_with(start)).count();
     assert_eq!((count("v "), count("mtllib")), (7, 1));
     assert_eq!(read_model(folder.path("out.obj")).unwrap().meshes.len(), 2);
 }
@@ -71,10 +64,7 @@ fn chunks_and_props_are_placed_relative_to_the_origin() {
         write_chunks(&path, [&far_chunk()], [1e6, 0.0, 0.0]).unwrap();
         let model = read_model(path).unwrap();
         assert_eq!(model.triangle_count(), 2 + 3 + 3);
-        let bounds = model
-            .bounds()
-            .unwrap()
-            .map(|corner| corner.map(|c| (c * 1e3).round() / 1e3));
+        let bounds = model.bounds().unwrap().map(|corner| corner.map(|c| (c * 1e3).round() / 1e3));
         assert_eq!(bounds, [[9.0, -3.0, -2.0], [23.0, 2.0, 4.0]]);
     }
 }
@@ -87,14 +77,8 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
     broken.meshes[1].positions[0][0] = f32::NAN;
     assert_says(write_model(&path, &broken), &["out.obj", "NaN"]);
     assert_says(write_model(&path, &Model::default()), &["no triangles"]);
-    assert_says(
-        write_model(folder.path("out.stl"), &tile()),
-        &[".glb or .obj"],
-    );
-    assert_says(
-        write_model(folder.path("no/out.glb"), &tile()),
-        &["folder does not exist"],
-    );
+    assert_says(write_model(folder.path("out.stl"), &tile()), &[".glb or .obj"]);
+    assert_says(write_model(folder.path("no/out.glb"), &tile()), &["folder does not exist"]);
     std::fs::create_dir(folder.path("out.mtl")).unwrap();
     assert_says(write_model(&path, &tile()), &["out.mtl"]);
     assert_eq!(std::fs::read(path).unwrap(), b"old");

@@ -17,9 +17,7 @@ fn lossless() -> MarbleSettings {
 }
 
 fn resting_on(shape: Shape, settings: MarbleSettings) -> (Marble, Shapes) {
-    let Shape::HalfSpace(on, normal) = shape else {
-        unreachable!("only planes are rested on")
-    };
+    let Shape::HalfSpace(on, normal) = shape else { unreachable!("only planes are rested on") };
     let marble = Marble::new(on + normal * RADIUS, settings).unwrap();
     (marble, Shapes(vec![shape]))
 }
@@ -83,11 +81,7 @@ fn comes_to_rest_on_a_gentle_slope_and_stays_bit_for_bit() {
         marble.set_velocity([1.0, 3.0, 0.5]).unwrap();
         coast(&mut marble, &shapes, 20.0);
         let rest = DVec3::from(marble.position());
-        assert!(
-            coast(&mut marble, &shapes, 2.0)
-                .iter()
-                .all(|at| *at == rest)
-        );
+        assert!(coast(&mut marble, &shapes, 2.0).iter().all(|at| *at == rest));
         assert_eq!((marble.velocity(), marble.spin()), ([0.0; 3], [0.0; 3]));
     }
 }
@@ -196,9 +190,7 @@ fn a_jump_in_a_frame_too_short_for_a_step_still_happens_once() {
     let mut jump = MarbleInput::default();
     jump.jump = true;
     marble.advance(&shapes, jump, STEP / 10.0).unwrap();
-    marble
-        .advance(&shapes, MarbleInput::default(), STEP)
-        .unwrap();
+    marble.advance(&shapes, MarbleInput::default(), STEP).unwrap();
     let top = highest(&run(&mut marble, &shapes, jump, 1.0));
     assert_close(top - RADIUS, 7.0 * 7.0 / (2.0 * G), 0.02);
 }
@@ -234,9 +226,7 @@ fn is_drawn_moving_and_turning_evenly_at_any_frame_rate() {
     marble.set_velocity([3.0, 0.0, 0.0]).unwrap();
     let mut time = -STEP;
     for frame in [0.011, 0.003, 0.0007, 0.05, 0.0161].repeat(5) {
-        marble
-            .advance(&shapes, MarbleInput::default(), frame)
-            .unwrap();
+        marble.advance(&shapes, MarbleInput::default(), frame).unwrap();
         time += frame;
         assert!((marble.drawn_position()[0] - 3.0 * time).abs() < 1e-9);
         let expected = DQuat::from_rotation_z(-3.0 * time / RADIUS);
@@ -265,18 +255,9 @@ fn bad_numbers_are_refused_by_name_and_change_nothing() {
         ("radius", marble.set_settings(flat)),
         ("position", marble.teleport([f64::NAN, 0.0, 0.0])),
         ("velocity", marble.set_velocity([1e9, 0.0, 0.0])),
-        (
-            "steer",
-            marble.step(&shapes, steering([f64::NAN, 0.0], 0.0)),
-        ),
-        (
-            "heading",
-            marble.step(&shapes, steering([0.0; 2], f64::NAN)),
-        ),
-        (
-            "seconds",
-            marble.advance(&shapes, steering([0.0; 2], 0.0), -1.0),
-        ),
+        ("steer", marble.step(&shapes, steering([f64::NAN, 0.0], 0.0))),
+        ("heading", marble.step(&shapes, steering([0.0; 2], f64::NAN))),
+        ("seconds", marble.advance(&shapes, steering([0.0; 2], 0.0), -1.0)),
     ] {
         assert_eq!(result.unwrap_err().setting(), Some(name));
     }

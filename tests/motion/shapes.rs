@@ -30,14 +30,12 @@ impl Shape {
                 let distance = (point - on).dot(normal);
                 (distance.abs(), normal * distance.signum())
             }
-            Self::Ball(center, radius) => (
-                point.distance(center) - radius,
-                (point - center).normalize(),
-            ),
-            Self::Bowl(center, radius) => (
-                radius - point.distance(center),
-                (center - point).normalize_or(DVec3::Y),
-            ),
+            Self::Ball(center, radius) => {
+                (point.distance(center) - radius, (point - center).normalize())
+            }
+            Self::Bowl(center, radius) => {
+                (radius - point.distance(center), (center - point).normalize_or(DVec3::Y))
+            }
         }
     }
 }

@@ -38,14 +38,8 @@ fn solid(surface: &Parametric) -> ParametricCollider {
 #[track_caller]
 fn assert_at(contact: Option<Contact>, point: DVec3, distance: f64) {
     let contact = contact.expect("a contact");
-    assert!(
-        point.distance(contact.point.into()) < MM,
-        "{contact:?} is not at {point}"
-    );
-    assert!(
-        (contact.distance - distance).abs() < MM,
-        "{contact:?} is not {distance} away"
-    );
+    assert!(point.distance(contact.point.into()) < MM, "{contact:?} is not at {point}");
+    assert!((contact.distance - distance).abs() < MM, "{contact:?} is not {distance} away");
 }
 
 #[test]
@@ -60,11 +54,7 @@ fn nearest_on_a_skewed_plane_is_the_projection() {
         ));
         for_points(300, 4.0, |point| {
             let contact = plane.nearest((origin + point).into(), 10.0).unwrap();
-            assert_at(
-                contact,
-                origin + point.reject_from(normal),
-                point.dot(normal),
-            );
+            assert_at(contact, origin + point.reject_from(normal), point.dot(normal));
             assert!(normal.distance(contact.unwrap().normal.into()) < MM);
         });
     }
@@ -76,29 +66,14 @@ fn nearest_on_a_sphere_is_radial_inside_outside_and_over_the_poles() {
         let ball = solid(&sphere(center, 2.0));
         let check = |point: DVec3| {
             let contact = ball.nearest((center + point).into(), 10.0).unwrap();
-            assert_at(
-                contact,
-                center + point.normalize() * 2.0,
-                point.length() - 2.0,
-            );
-            assert!(
-                point.normalize().distance(contact.unwrap().normal.into()) < MM,
-                "{contact:?}"
-            );
+            assert_at(contact, center + point.normalize() * 2.0, point.length() - 2.0);
+            assert!(point.normalize().distance(contact.unwrap().normal.into()) < MM, "{contact:?}");
         };
         for_points(400, 3.0, check);
-        for_points(100, 1.0, |point| {
-            check(point * DVec3::new(0.02, 0.9, 0.02) + DVec3::Y * 2.0)
-        });
-        [DVec3::Y * 3.0, DVec3::NEG_Y, DVec3::Z * 2.0]
-            .into_iter()
-            .for_each(check);
+        for_points(100, 1.0, |point| check(point * DVec3::new(0.02, 0.9, 0.02) + DVec3::Y * 2.0));
+        [DVec3::Y * 3.0, DVec3::NEG_Y, DVec3::Z * 2.0].into_iter().for_each(check);
         assert!((ball.nearest(center.into(), 3.0).unwrap().unwrap().distance + 2.0).abs() < MM);
-        assert_eq!(
-            ball.nearest((center + DVec3::X * 3.0).into(), 0.99)
-                .unwrap(),
-            None
-        );
+        assert_eq!(ball.nearest((center + DVec3::X * 3.0).into(), 0.99).unwrap(), None);
     }
 }
 
@@ -109,10 +84,7 @@ fn nearest_on_a_cone_is_on_its_side_its_tip_or_its_rim() {
         for_points(600, 2.5, |point| {
             let point = point + DVec3::Y * 2.0;
             let outward = point.with_y(0.0).normalize();
-            let (profile, side) = (
-                DVec2::new(point.dot(outward), point.y),
-                DVec2::new(-1.0, 3.0),
-            );
+            let (profile, side) = (DVec2::new(point.dot(outward), point.y), DVec2::new(-1.0, 3.0));
             let along = (profile - DVec2::X).dot(side) / side.length_squared();
             let foot = DVec2::X + side * along.clamp(0.0, 1.0);
             let is_inside = along > 0.0 && side.perp_dot(profile - foot) > 0.0 && along < 1.0;
@@ -121,15 +93,9 @@ fn nearest_on_a_cone_is_on_its_side_its_tip_or_its_rim() {
             // Level with the rim, the sign jumps.
             if along.abs() < 0.02 {
                 distance = distance.abs();
-                contact
-                    .iter_mut()
-                    .for_each(|contact| contact.distance = contact.distance.abs());
+                contact.iter_mut().for_each(|contact| contact.distance = contact.distance.abs());
             }
-            assert_at(
-                contact,
-                base + outward * foot.x + DVec3::Y * foot.y,
-                distance,
-            );
+            assert_at(contact, base + outward * foot.x + DVec3::Y * foot.y, distance);
         });
     }
 }
@@ -138,20 +104,12 @@ fn nearest_on_a_cone_is_on_its_side_its_tip_or_its_rim() {
 fn nearest_on_waves_is_the_global_one() {
     let steep = |z: f64, x: f64| wave(z, x) * DVec3::new(1.0, 3.0, 1.0);
     let waves = solid(&Parametric::new(steep, -9.0..=9.0, -9.0..=9.0));
-    let grid = (0..361 * 361).map(|i| {
-        steep(
-            f64::from(i / 361) / 20.0 - 9.0,
-            f64::from(i % 361) / 20.0 - 9.0,
-        )
-    });
+    let grid = (0..361 * 361)
+        .map(|i| steep(f64::from(i / 361) / 20.0 - 9.0, f64::from(i % 361) / 20.0 - 9.0));
     let grid: Vec<_> = grid.collect();
     for_points(300, 4.0, |point| {
         let nearer = |a: DVec3, b: DVec3| {
-            if a.distance_squared(point) <= b.distance_squared(point) {
-                a
-            } else {
-                b
-            }
+            if a.distance_squared(point) <= b.distance_squared(point) { a } else { b }
         };
         let mut best = grid.iter().copied().reduce(nearer).unwrap();
         for step in [1e-2, 1e-3, 1e-4] {
@@ -166,10 +124,7 @@ fn nearest_on_waves_is_the_global_one() {
         let contact = waves.nearest(point.into(), 8.0).unwrap().unwrap();
         let found = DVec3::from(contact.point);
         assert!(found.distance(steep(found.z, found.x)) < 1e-9);
-        assert!(
-            contact.distance.abs() < best.distance(point) + 1e-6,
-            "{contact:?} misses {best}"
-        );
+        assert!(contact.distance.abs() < best.distance(point) + 1e-6, "{contact:?} misses {best}");
         assert_eq!(contact.distance < 0.0, point.y < steep(point.z, point.x).y);
     });
 }
@@ -190,9 +145,8 @@ fn rays_and_sweeps_meet_a_sphere_where_the_quadratic_says() {
                 let (middle, shell) = (-origin.dot(direction), 2.0 + side * radius);
                 let half_chord_squared =
                     shell * shell - origin.reject_from(direction).length_squared();
-                let contact = ball
-                    .sweep((center + origin).into(), direction.into(), radius, 50.0)
-                    .unwrap();
+                let contact =
+                    ball.sweep((center + origin).into(), direction.into(), radius, 50.0).unwrap();
                 if half_chord_squared > 0.02 {
                     let distance = middle - side * half_chord_squared.sqrt();
                     assert_at(
@@ -213,16 +167,8 @@ fn queries_allocate_nothing() {
     let ball = solid(&sphere(DVec3::ZERO, 2.0));
     let allocations = allocation_counter::measure(|| {
         assert!(ball.nearest([1.0, 2.0, 3.0], 5.0).unwrap().is_some());
-        assert!(
-            ball.ray([0.3, 9.0, 0.1], [0.0, -1.0, 0.0], 20.0)
-                .unwrap()
-                .is_some()
-        );
-        assert!(
-            ball.sweep([9.0, 1.0, 0.0], [-1.0, 0.0, 0.0], 0.5, 20.0)
-                .unwrap()
-                .is_some()
-        );
+        assert!(ball.ray([0.3, 9.0, 0.1], [0.0, -1.0, 0.0], 20.0).unwrap().is_some());
+        assert!(ball.sweep([9.0, 1.0, 0.0], [-1.0, 0.0, 0.0], 0.5, 20.0).unwrap().is_some());
     });
     assert_eq!(allocations.count_total, 0);
 }
@@ -242,9 +188,7 @@ fn a_function_that_fails_during_a_query_is_an_error() {
         fault.store(mode, Ordering::Relaxed);
         for error in [
             collider.nearest([0.0; 3], 1.0).unwrap_err(),
-            collider
-                .ray([0.0, 2.0, 0.0], [0.0, -1.0, 0.0], 5.0)
-                .unwrap_err(),
+            collider.ray([0.0, 2.0, 0.0], [0.0, -1.0, 0.0], 5.0).unwrap_err(),
             ParametricCollider::new(&surface).unwrap_err(),
         ] {
             assert!(
@@ -253,8 +197,5 @@ fn a_function_that_fails_during_a_query_is_an_error() {
             );
         }
     }
-    assert_eq!(
-        collider.nearest([f64::NAN; 3], 1.0).unwrap_err().setting(),
-        Some("point")
-    );
+    assert_eq!(collider.nearest([f64::NAN; 3], 1.0).unwrap_err().setting(), Some("point"));
 }

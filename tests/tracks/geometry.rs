@@ -11,7 +11,8 @@ pub struct Dice(pub u64);
 
 impl Dice {
     pub fn roll(&mut self, low: f64, high: f64) -> f64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         low + (high - low) * (self.0 >> 11) as f64 / (1u64 << 53) as f64
     }
 
@@ -29,7 +30,8 @@ pub fn wide(array: [f32; 3]) -> DVec3 {
 }
 
 pub fn triangles(mesh: &Mesh) -> impl Iterator<Item = [DVec3; 3]> {
-    (mesh.indices.triangles()).map(|triangle| triangle.map(|index| wide(mesh.positions[index as usize])))
+    (mesh.indices.triangles())
+        .map(|triangle| triangle.map(|index| wide(mesh.positions[index as usize])))
 }
 
 /// Twice the area, along the front.
@@ -72,9 +74,14 @@ pub fn circle(radius: f64, count: usize) -> impl Iterator<Item = [f64; 3]> {
 pub fn figure_of_eight(gap: f64) -> Vec<Node> {
     let node = |step: usize| {
         let angle = TAU * (step as f64 + 0.5) / 16.0;
-        let position = [120.0 * angle.sin(), 5.0 + gap / 2.0 * angle.cos(), 50.0 * (2.0 * angle).sin()];
-        let variant = [Variant::Plain, Variant::WallLess, Variant::Plain, Variant::Grated][step / 2 % 4];
-        Node::new(position).width(12.0 + 3.0 * (3.0 * angle).sin()).bank(0.3 * angle.sin().powi(3)).variant(variant)
+        let position =
+            [120.0 * angle.sin(), 5.0 + gap / 2.0 * angle.cos(), 50.0 * (2.0 * angle).sin()];
+        let variant =
+            [Variant::Plain, Variant::WallLess, Variant::Plain, Variant::Grated][step / 2 % 4];
+        Node::new(position)
+            .width(12.0 + 3.0 * (3.0 * angle).sin())
+            .bank(0.3 * angle.sin().powi(3))
+            .variant(variant)
     };
     (0..16).map(node).collect()
 }
@@ -95,5 +102,6 @@ pub fn vertical_loop() -> PathBuilder {
         let (sin, cos) = (TAU * f64::from(step) / 12.0).sin_cos();
         [1.25 * f64::from(step), 21.0 - 20.0 * cos, 20.0 * sin]
     });
-    Path::through([[0.0, 1.0, -25.0]].into_iter().chain(around).chain([[15.0, 1.0, 25.0]])).width(8.0)
+    Path::through([[0.0, 1.0, -25.0]].into_iter().chain(around).chain([[15.0, 1.0, 25.0]]))
+        .width(8.0)
 }

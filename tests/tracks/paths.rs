@@ -4,7 +4,9 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use yonder::path::{Framing, Node, Path, PathBuilder, Section, Variant, WarningKind};
 
-use crate::geometry::{Dice, circle, figure_of_eight, hairpin, segment_distance, stations, v, vertical_loop};
+use crate::geometry::{
+    Dice, circle, figure_of_eight, hairpin, segment_distance, stations, v, vertical_loop,
+};
 
 fn edge(path: &Path, station: f64, side: f64) -> glam::DVec3 {
     let frame = path.at(station).unwrap();
@@ -33,18 +35,24 @@ fn points_on_a_circle_give_that_circle_by_arc_length() {
         assert!(v(frame.left).distance(v([-cos, 0.0, sin])) < 1e-3);
     }
     assert_eq!(path.at(path.length()), path.at(0.0));
-    assert!(v(path.at(-10.0).unwrap().point).distance(v(path.at(path.length() - 10.0).unwrap().point)) < 1e-9);
+    assert!(
+        v(path.at(-10.0).unwrap().point).distance(v(path.at(path.length() - 10.0).unwrap().point))
+            < 1e-9
+    );
 }
 
 #[test]
 fn uneven_spacing_does_not_overshoot() {
-    let line = Path::through([0.0, 1.0, 200.0, 201.0, 500.0].map(|z| [0.0, 0.0, z])).build().unwrap();
+    let line =
+        Path::through([0.0, 1.0, 200.0, 201.0, 500.0].map(|z| [0.0, 0.0, z])).build().unwrap();
     assert!((line.length() - 500.0).abs() < 1e-6);
     let points = [[0.0, 0.0, 0.0], [0.0, 0.0, 300.0], [0.0, 4.0, 320.0], [0.0, 4.0, 700.0]];
     let step = Path::through(points).build().unwrap();
     assert!(stations(&step, 700).all(|at| (-1e-3..4.001).contains(&step.at(at).unwrap().point[1])));
     for (node, point) in points.into_iter().enumerate() {
-        assert!(v(step.at(step.node_station(node).unwrap()).unwrap().point).distance(v(point)) < 1e-9);
+        assert!(
+            v(step.at(step.node_station(node).unwrap()).unwrap().point).distance(v(point)) < 1e-9
+        );
     }
 }
 
@@ -69,10 +77,17 @@ fn bezier_handles_give_the_bezier_curve() {
 
 #[test]
 fn sections_turn_rise_and_bank_as_they_say_and_ease_at_the_joins() {
-    let sections = [Section::straight(100.0), Section::curve(60.0, FRAC_PI_2).bank(-0.4), Section::ramp(80.0, 8.0), Section::straight(50.0)];
+    let sections = [
+        Section::straight(100.0),
+        Section::curve(60.0, FRAC_PI_2).bank(-0.4),
+        Section::ramp(80.0, 8.0),
+        Section::straight(50.0),
+    ];
     let path = Path::sections([0.0; 3], 0.0, sections).build().unwrap();
     let end = path.at(path.length()).unwrap();
-    assert!(v(end.point).distance(v([190.0, 8.0, 160.0])) < 0.3 && (end.point[1] - 8.0).abs() < 1e-6);
+    assert!(
+        v(end.point).distance(v([190.0, 8.0, 160.0])) < 0.3 && (end.point[1] - 8.0).abs() < 1e-6
+    );
     assert!(v(end.forward).distance(v([1.0, 0.0, 0.0])) < 1e-9);
     let middle = path.at(147.0).unwrap();
     assert!((middle.left[1] + 0.4f64.sin()).abs() < 1e-6);
@@ -87,7 +102,9 @@ fn sections_close_whether_or_not_they_come_back() {
     assert!((exact.length() - 200.0 - TAU * 40.0).abs() < 0.01);
     let short = Path::sections([0.0; 3], 0.3, oval[..3].to_vec()).closed(true).build().unwrap();
     for path in [exact, short] {
-        assert!(v(path.at(-1e-6).unwrap().forward).distance(v(path.at(1e-6).unwrap().forward)) < 1e-5);
+        assert!(
+            v(path.at(-1e-6).unwrap().forward).distance(v(path.at(1e-6).unwrap().forward)) < 1e-5
+        );
         assert_eq!(path.warnings(), []);
     }
 }
@@ -102,7 +119,9 @@ fn frames_never_flip_on_loops_or_closed_knots() {
     let knot = Path::through(trefoil).closed(true).framing(Framing::Free);
     for path in [vertical_loop().framing(Framing::Free), knot].map(|path| path.build().unwrap()) {
         let frames: Vec<_> = stations(&path, 2000).map(|at| path.at(at).unwrap()).collect();
-        let rolls: Vec<f64> = (frames.windows(2)).map(|pair| (v(pair[1].left) - v(pair[0].left)).dot(v(pair[0].up))).collect();
+        let rolls: Vec<f64> = (frames.windows(2))
+            .map(|pair| (v(pair[1].left) - v(pair[0].left)).dot(v(pair[0].up)))
+            .collect();
         assert!(frames.windows(2).all(|pair| v(pair[0].up).dot(v(pair[1].up)) > 0.999));
         assert!(rolls.iter().all(|roll| (roll - rolls[0]).abs() < 2e-4), "the roll is even");
     }
@@ -110,12 +129,17 @@ fn frames_never_flip_on_loops_or_closed_knots() {
     let ups: Vec<_> = stations(&path, 2000).map(|at| v(path.at(at).unwrap().up)).collect();
     assert!(ups.windows(2).all(|pair| pair[0].dot(pair[1]) > 0.999));
     assert!(ups[1000].y < -0.95 && ups[2000].y > 0.999, "over the top, and out level");
-    assert_eq!(vertical_loop().framing(Framing::Upright).build().unwrap_err().setting(), Some("framing"));
+    assert_eq!(
+        vertical_loop().framing(Framing::Upright).build().unwrap_err().setting(),
+        Some("framing")
+    );
 }
 
 #[test]
 fn a_road_stays_level_up_a_helix() {
-    let path = Path::sections([0.0; 3], 0.0, [Section::curve(30.0, 5.0 * TAU).rise(90.0)]).build().unwrap();
+    let path = Path::sections([0.0; 3], 0.0, [Section::curve(30.0, 5.0 * TAU).rise(90.0)])
+        .build()
+        .unwrap();
     assert!(stations(&path, 999).all(|at| path.at(at).unwrap().left[1].abs() < 1e-5));
 }
 
@@ -123,7 +147,9 @@ fn a_road_stays_level_up_a_helix() {
 fn appending_changes_only_the_end() {
     let nodes = figure_of_eight(12.0);
     for framing in [Framing::Upright, Framing::Free] {
-        let [short, long] = [10, 16].map(|count| Path::through(nodes[..count].to_vec()).framing(framing).auto_bank(20.0).build().unwrap());
+        let [short, long] = [10, 16].map(|count| {
+            Path::through(nodes[..count].to_vec()).framing(framing).auto_bank(20.0).build().unwrap()
+        });
         for station in 0..short.node_station(6).unwrap() as u32 {
             assert_eq!(short.at(station.into()), long.at(station.into()));
         }
@@ -132,7 +158,8 @@ fn appending_changes_only_the_end() {
 
 #[test]
 fn automatic_banking_balances_the_turn_up_to_its_limit() {
-    let bank = |path: PathBuilder| path.closed(true).build().unwrap().at(33.0).unwrap().left[1].asin();
+    let bank =
+        |path: PathBuilder| path.closed(true).build().unwrap().at(33.0).unwrap().left[1].asin();
     let ring = || Path::through(circle(100.0, 24));
     assert!((bank(ring().auto_bank(20.0)) + (400.0f64 / 981.0).atan()).abs() < 2e-3);
     assert!((bank(ring().auto_bank(90.0)) + FRAC_PI_4).abs() < 1e-6);
@@ -141,13 +168,16 @@ fn automatic_banking_balances_the_turn_up_to_its_limit() {
 
 #[test]
 fn the_climb_limit_holds_each_edge_and_banks_a_tight_turn() {
-    let sections = [Section::ramp(40.0, 4.0), Section::curve(10.0, PI).rise(4.0), Section::ramp(150.0, 5.0)];
+    let sections =
+        [Section::ramp(40.0, 4.0), Section::curve(10.0, PI).rise(4.0), Section::ramp(150.0, 5.0)];
     let spiral = Path::sections([0.0; 3], 0.0, sections);
     let cliff = Path::through([[0.0; 3], [0.0, 0.0, 50.0], [0.0, 30.0, 80.0], [0.0, 30.0, 400.0]]);
     let ring = Path::through(circle(60.0, 10).map(|[x, _, z]| [x, 0.5 * x, z])).closed(true);
     let steepest = |path: &Path| {
         let all: Vec<f64> = stations(path, 1000).collect();
-        let steps = all.windows(2).flat_map(|at| [-1.0, 1.0].map(|side| edge(path, at[1], side) - edge(path, at[0], side)));
+        let steps = all.windows(2).flat_map(|at| {
+            [-1.0, 1.0].map(|side| edge(path, at[1], side) - edge(path, at[0], side))
+        });
         steps.map(|step| step.y.abs() / step.with_y(0.0).length()).fold(0.0, f64::max)
     };
     for builder in [&spiral, &cliff, &ring] {
@@ -171,9 +201,14 @@ fn sampling_keeps_its_error_with_few_stations() {
     let path = hairpin().build().unwrap();
     for tolerance in [0.002, 0.05] {
         for pair in path.stations(tolerance).unwrap().windows(2) {
-            for (share, side) in [0.2, 0.5, 0.8].into_iter().flat_map(|share| [(share, -1.0), (share, 1.0)]) {
+            for (share, side) in
+                [0.2, 0.5, 0.8].into_iter().flat_map(|share| [(share, -1.0), (share, 1.0)])
+            {
                 let point = edge(&path, pair[0] + (pair[1] - pair[0]) * share, side);
-                assert!(segment_distance(point, edge(&path, pair[0], side), edge(&path, pair[1], side)) <= tolerance);
+                assert!(
+                    segment_distance(point, edge(&path, pair[0], side), edge(&path, pair[1], side))
+                        <= tolerance
+                );
             }
         }
     }
@@ -183,7 +218,10 @@ fn sampling_keeps_its_error_with_few_stations() {
 fn a_tight_turn_is_eased_at_full_width_and_reported() {
     let u_turn = [Section::straight(100.0), Section::curve(2.0, PI), Section::straight(100.0)];
     let corner = [[0.0; 3], [0.0, 0.0, 99.0], [1.0, 0.0, 100.0], [100.0, 0.0, 100.0]];
-    let kink = [0.0, 30.0, 60.0, 100.0].map(|z| [0.0, 0.0, z]).into_iter().chain([30.0, 60.0, 100.0].map(|x| [x, 0.0, 100.0]));
+    let kink = [0.0, 30.0, 60.0, 100.0]
+        .map(|z| [0.0, 0.0, z])
+        .into_iter()
+        .chain([30.0, 60.0, 100.0].map(|x| [x, 0.0, 100.0]));
     let cases = [
         ("u-turn", Path::sections([0.0; 3], 0.0, u_turn).ease(1.0)),
         ("corner", Path::through(corner)),
@@ -205,11 +243,14 @@ fn no_jumble_of_points_folds() {
     let mut dice = Dice(1);
     for case in 0..120 {
         let size = [2.0, 15.0, 80.0][case % 3];
-        let nodes: Vec<Node> = (0..3 + case % 7).map(|_| Node::new(dice.vector(size) * v([1.0, 0.05, 1.0])).width(dice.roll(4.0, 14.0))).collect();
+        let nodes: Vec<Node> = (0..3 + case % 7)
+            .map(|_| Node::new(dice.vector(size) * v([1.0, 0.05, 1.0])).width(dice.roll(4.0, 14.0)))
+            .collect();
         let path = Path::through(nodes).closed(case % 2 == 0).build().unwrap();
         assert_never_folds(&path, &format!("case {case}"));
         assert!(path.length() > size / 4.0, "case {case} has shrunk");
-        let narrowest = stations(&path, 500).map(|at| path.at(at).unwrap().width).fold(99.0, f64::min);
+        let narrowest =
+            stations(&path, 500).map(|at| path.at(at).unwrap().width).fold(99.0, f64::min);
         println!("{case} {size} len {:.1} narrowest {narrowest:.2}", path.length());
     }
     let tiny = Path::through(circle(3.0, 8)).closed(true).build().unwrap();
@@ -230,7 +271,8 @@ fn dense_rounded_and_repeated_points_give_a_smooth_curve() {
 #[test]
 fn walls_come_down_at_a_level_crossing_but_not_at_an_overpass() {
     let plain = |gap| figure_of_eight(gap).into_iter().map(|node| node.variant(Variant::Plain));
-    let [level, over] = [0.0, 12.0].map(|gap| Path::through(plain(gap)).closed(true).build().unwrap());
+    let [level, over] =
+        [0.0, 12.0].map(|gap| Path::through(plain(gap)).closed(true).build().unwrap());
     assert_eq!((level.warnings().len(), over.warnings().len()), (1, 0));
     for frame in stations(&level, 500).map(|at| level.at(at).unwrap()) {
         let distance = v(frame.point).with_y(0.0).length();

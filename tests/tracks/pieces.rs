@@ -11,7 +11,16 @@ use yonder::piece::{LaySettings, Piece, Profile, Theme};
 use crate::geometry::{circle, facing, figure_of_eight, hairpin, triangles, v, volume, wide};
 
 /// A deck 8 m wide with a wall 1 m thick on each side.
-pub const CHANNEL: [[f64; 2]; 8] = [[-5.0, -0.5], [-5.0, 1.0], [-4.0, 1.0], [-4.0, 0.0], [4.0, 0.0], [4.0, 1.0], [5.0, 1.0], [5.0, -0.5]];
+pub const CHANNEL: [[f64; 2]; 8] = [
+    [-5.0, -0.5],
+    [-5.0, 1.0],
+    [-4.0, 1.0],
+    [-4.0, 0.0],
+    [4.0, 0.0],
+    [4.0, 1.0],
+    [5.0, 1.0],
+    [5.0, -0.5],
+];
 
 fn straight(length: f64) -> Path {
     Path::through([[0.0; 3], [0.0, 0.0, length]]).width(10.0).build().unwrap()
@@ -19,7 +28,10 @@ fn straight(length: f64) -> Path {
 
 /// The channel as a model 40 m long, with every attribute, placed away from the origin.
 pub fn template() -> Mesh {
-    let profile = Profile::closed(CHANNEL).caps(false).uv_length(40.0).material(Material::colored("red", [1.0, 0.0, 0.0]));
+    let profile = Profile::closed(CHANNEL)
+        .caps(false)
+        .uv_length(40.0)
+        .material(Material::colored("red", [1.0, 0.0, 0.0]));
     let mut mesh = profile.extrude(&straight(40.0), &LaySettings::default()).unwrap();
     mesh.colors = mesh.uvs.iter().map(|&[u, v]| [u, v, 0.0, 1.0]).collect();
     mesh.tangents = vec![[0.0, 0.0, 1.0, -1.0]; mesh.positions.len()];
@@ -54,7 +66,10 @@ fn an_eight_corner_profile_has_sixteen_triangles_a_span_and_is_watertight() {
     let (path, settings) = (hairpin().build().unwrap(), LaySettings::default());
     let profile = Profile::closed(CHANNEL.map(|[x, y]| [0.7 * x, y]));
     let spans = path.stations(settings.tolerance).unwrap().len() - 1;
-    assert_eq!(profile.clone().caps(false).extrude(&path, &settings).unwrap().triangle_count(), 16 * spans);
+    assert_eq!(
+        profile.clone().caps(false).extrude(&path, &settings).unwrap().triangle_count(),
+        16 * spans
+    );
     let capped = profile.extrude(&path, &settings).unwrap();
     assert_eq!((capped.triangle_count(), open_edges(&capped)), (16 * spans + 12, 0));
     assert!((volume(&capped) / (0.7 * 7.0 * path.length()) - 1.0).abs() < 0.005);
@@ -66,8 +81,13 @@ fn an_eight_corner_profile_has_sixteen_triangles_a_span_and_is_watertight() {
 #[test]
 fn the_crease_angle_and_welding_decide_what_is_shared() {
     let tube = || Profile::closed(circle(1.0, 8).map(|[x, _, y]| [x, y])).caps(false);
-    let count = |profile: Profile| profile.extrude(&straight(5.0), &LaySettings::default()).unwrap().positions.len();
-    assert_eq!([count(tube()), count(tube().crease_angle(1.0)), count(tube().welded(false))], [32, 18, 48]);
+    let count = |profile: Profile| {
+        profile.extrude(&straight(5.0), &LaySettings::default()).unwrap().positions.len()
+    };
+    assert_eq!(
+        [count(tube()), count(tube().crease_angle(1.0)), count(tube().welded(false))],
+        [32, 18, 48]
+    );
     let ring = Path::through(circle(50.0, 16)).closed(true).build().unwrap();
     let torus = tube().crease_angle(1.0).extrude(&ring, &LaySettings::default()).unwrap();
     assert_eq!(open_edges(&torus), 0);
@@ -86,17 +106,23 @@ fn a_solid_ramp_reaches_the_ground_and_has_no_underside() {
     assert!((volume(&wedge) - 4.0 * 6.0 * 40.0 / 2.0).abs() < 1e-3);
 
     let ground = |_: f64, z: f64| (z / 9.0).sin() - 2.0;
-    let ramp = Profile::closed(CHANNEL).extrude_solid(&hairpin().build().unwrap(), &LaySettings::default(), ground).unwrap();
+    let ramp = Profile::closed(CHANNEL)
+        .extrude_solid(&hairpin().build().unwrap(), &LaySettings::default(), ground)
+        .unwrap();
     assert_normals_match_faces(&ramp, 0.85);
     assert!(triangles(&ramp).all(|corners| facing(corners).normalize().y > -0.4));
     let feet = ramp.positions.iter().map(|&at| wide(at)).filter(|at| at.y < 0.0);
-    assert!(feet.clone().count() > 100 && feet.clone().all(|at| (at.y - ground(at.x, at.z)).abs() < 1e-4));
+    assert!(
+        feet.clone().count() > 100
+            && feet.clone().all(|at| (at.y - ground(at.x, at.z)).abs() < 1e-4)
+    );
     assert!(slab.extrude_solid(&path, &LaySettings::default(), |_, _| f64::NAN).is_err());
 }
 
 #[test]
 fn a_forty_metre_template_fills_two_hundred_five_times() {
-    let model = Piece::new(template()).unwrap().lay(&straight(200.0), &LaySettings::default()).unwrap();
+    let model =
+        Piece::new(template()).unwrap().lay(&straight(200.0), &LaySettings::default()).unwrap();
     assert_eq!(model.triangle_count(), 5 * 16);
     assert_eq!(model.bounds(), Some([[-5.0, -0.5, 0.0], [5.0, 1.0, 200.0]]));
 }
@@ -134,13 +160,18 @@ fn normals_follow_twist_and_taper_and_long_tracks_get_wide_indices() {
 #[test]
 fn widening_moves_the_walls_and_nothing_between_them() {
     let xs = |wall: f64, width: f64| {
-        let model = Piece::new(template()).unwrap().wall_distance(wall).unwrap().model(width).unwrap();
-        let mut xs: Vec<f32> = model.meshes[0].positions.iter().map(|at| at[0]).filter(|&x| x > 0.0).collect();
+        let model =
+            Piece::new(template()).unwrap().wall_distance(wall).unwrap().model(width).unwrap();
+        let mut xs: Vec<f32> =
+            model.meshes[0].positions.iter().map(|at| at[0]).filter(|&x| x > 0.0).collect();
         xs.sort_by(f32::total_cmp);
         xs.dedup();
         xs
     };
-    assert_eq!([xs(4.0, 30.0), xs(4.5, 30.0), xs(4.0, 6.0)], [[14.0, 15.0], [4.0, 15.0], [2.0, 3.0]]);
+    assert_eq!(
+        [xs(4.0, 30.0), xs(4.5, 30.0), xs(4.0, 6.0)],
+        [[14.0, 15.0], [4.0, 15.0], [2.0, 3.0]]
+    );
     assert_eq!(xs(4.0, 1.0)[1], 0.5);
     let half = Piece::new(template()).unwrap().scaled(0.5).unwrap();
     assert_eq!((half.length(), half.width()), (20.0, 5.0));
@@ -148,29 +179,43 @@ fn widening_moves_the_walls_and_nothing_between_them() {
 
 #[test]
 fn a_profile_wider_than_its_path_does_not_fold_either() {
-    let path = Path::sections([0.0; 3], 0.0, [Section::straight(9.0), Section::curve(3.0, PI)]).width(1.0).build().unwrap();
-    let sheet = Profile::open([[-5.0, 0.0], [5.0, 0.0]]).extrude(&path, &LaySettings::default()).unwrap();
+    let path = Path::sections([0.0; 3], 0.0, [Section::straight(9.0), Section::curve(3.0, PI)])
+        .width(1.0)
+        .build()
+        .unwrap();
+    let sheet =
+        Profile::open([[-5.0, 0.0], [5.0, 0.0]]).extrude(&path, &LaySettings::default()).unwrap();
     assert!(triangles(&sheet).all(|corners| facing(corners).y > 0.0));
 }
 
 #[test]
 fn each_stretch_of_a_theme_has_its_variant() {
-    let variants = [Variant::Plain, Variant::WallLess, Variant::Grated, Variant::Custom(3), Variant::Plain];
-    let nodes = variants.into_iter().zip(0..).map(|(variant, at)| Node::new([0.0, 0.0, 100.0 * f64::from(at)]).variant(variant));
+    let variants =
+        [Variant::Plain, Variant::WallLess, Variant::Grated, Variant::Custom(3), Variant::Plain];
+    let nodes = variants
+        .into_iter()
+        .zip(0..)
+        .map(|(variant, at)| Node::new([0.0, 0.0, 100.0 * f64::from(at)]).variant(variant));
     let path = Path::through(nodes).build().unwrap();
     for name in Theme::NAMES {
         let model = Theme::named(name).unwrap().lay(&path, &LaySettings::default()).unwrap();
         let stretches = |wanted: &dyn Fn(&Mesh, f64) -> bool| {
             let mut found = [false; 4];
             for mesh in &model.meshes {
-                for middle in triangles(mesh).map(|[a, b, c]| (a + b + c) / 3.0).filter(|at| at.z % 100.0 > 1.0) {
+                for middle in triangles(mesh)
+                    .map(|[a, b, c]| (a + b + c) / 3.0)
+                    .filter(|at| at.z % 100.0 > 1.0)
+                {
                     found[middle.z as usize / 100] |= wanted(mesh, middle.y);
                 }
             }
             found
         };
         assert_eq!(stretches(&|_, y| y > 0.1), [true, false, true, true]);
-        assert_eq!(stretches(&|mesh, _| mesh.material.as_ref().unwrap().double_sided), [false, false, true, false]);
+        assert_eq!(
+            stretches(&|mesh, _| mesh.material.as_ref().unwrap().double_sided),
+            [false, false, true, false]
+        );
         model.meshes.iter().for_each(|mesh| assert_normals_match_faces(mesh, 0.999));
     }
 }

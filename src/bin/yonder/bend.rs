@@ -52,11 +52,7 @@ pub fn run(args: Args) -> Outcome {
     }
     let [[.., start], [.., end]] = model.bounds().unwrap_or_default();
     if end - start < SHORTEST {
-        let (axis, other) = if args.axis == Axis::X {
-            ("X", "z")
-        } else {
-            ("Z", "x")
-        };
+        let (axis, other) = if args.axis == Axis::X { ("X", "z") } else { ("Z", "x") };
         return Err(Failure::failed(format_args!(
             "{} is flat in {axis}, so it has no length to bend along; try `--axis {other}`",
             args.model.display()

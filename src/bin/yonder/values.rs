@@ -16,16 +16,11 @@ pub fn number(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clo
 
 /// `N` coordinates with commas between them, as in `-5,3`.
 pub fn point<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let values: Result<Vec<_>, _> = text
-        .split(',')
-        .map(number(-WORLD_LIMIT, WORLD_LIMIT))
-        .collect();
-    values
-        .ok()
-        .and_then(|values| values.try_into().ok())
-        .ok_or_else(|| {
-            format!("it must be {N} numbers within ±{WORLD_LIMIT:e}, with commas between them")
-        })
+    let values: Result<Vec<_>, _> =
+        text.split(',').map(number(-WORLD_LIMIT, WORLD_LIMIT)).collect();
+    values.ok().and_then(|values| values.try_into().ok()).ok_or_else(|| {
+        format!("it must be {N} numbers within ±{WORLD_LIMIT:e}, with commas between them")
+    })
 }
 
 /// A file name with one of these endings, so that a wrong one is refused before any work is done.
@@ -35,10 +30,7 @@ pub fn file_ending_in(
     move |text| {
         let path = PathBuf::from(text);
         let ending = path.extension().unwrap_or_default();
-        if endings
-            .iter()
-            .any(|known| ending.eq_ignore_ascii_case(known))
-        {
+        if endings.iter().any(|known| ending.eq_ignore_ascii_case(known)) {
             return Ok(path);
         }
         Err(format!("it must end in .{}", endings.join(" or .")))

@@ -59,11 +59,7 @@ fn words(header: &str) -> Vec<String> {
             c => spaced.push(if c.is_alphanumeric() { c } else { ' ' }),
         }
     }
-    spaced
-        .to_lowercase()
-        .split_whitespace()
-        .map(str::to_owned)
-        .collect()
+    spaced.to_lowercase().split_whitespace().map(str::to_owned).collect()
 }
 
 fn meaning(header: &str) -> Option<(Meaning, Option<f64>)> {
@@ -102,9 +98,7 @@ fn meaning(header: &str) -> Option<(Meaning, Option<f64>)> {
 
 impl Layout {
     fn has(&self, meanings: &[Meaning]) -> bool {
-        meanings
-            .iter()
-            .all(|meaning| self.columns.contains_key(meaning))
+        meanings.iter().all(|meaning| self.columns.contains_key(meaning))
     }
 
     fn has_edges(&self) -> bool {
@@ -128,10 +122,8 @@ impl Layout {
             return Ok(None);
         }
         if let Some(header) = repeated {
-            let problem = format_args!(
-                "{} and another column mean the same; keep one",
-                quoted(header)
-            );
+            let problem =
+                format_args!("{} and another column mean the same; keep one", quoted(header));
             return Err(fault_at(row.line, problem));
         }
         let is_split = |long: &&Row| long.cells().skip(row.width()).any(is_number);
@@ -152,13 +144,8 @@ impl Layout {
     /// The layout of a table with no header that is understood.
     fn guessed(table: &Table, choices: &mut Vec<String>) -> Result<Self> {
         let first = &table.rows[0];
-        let is_numeric = |&column: &usize| {
-            table
-                .rows
-                .iter()
-                .take(3)
-                .any(|row| is_number(row.cell(column)))
-        };
+        let is_numeric =
+            |&column: &usize| table.rows.iter().take(3).any(|row| is_number(row.cell(column)));
         let mut columns: Vec<_> = (0..first.width()).filter(is_numeric).collect();
         let decimal = table.decimal(&columns)?;
         let values = columns.iter().map(|&column| table.column(column, decimal));
@@ -170,11 +157,8 @@ impl Layout {
             columns.remove(0);
             values.remove(0);
         }
-        let is_width = |values: &[f64]| {
-            values
-                .iter()
-                .all(|&width| width > 0.0 && width <= WIDEST_ROAD)
-        };
+        let is_width =
+            |values: &[f64]| values.iter().all(|&width| width > 0.0 && width <= WIDEST_ROAD);
         let is_bank = |values: &[f64]| values.iter().all(|bank| bank.abs() < STEEPEST_BANK);
         let abreast =
             |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= WIDEST_ROAD);
@@ -182,10 +166,9 @@ impl Layout {
         let (meanings, names): (&[Meaning], _) = match &values[..] {
             [_, _] => (&[X, Y], "east, north"),
             [_, _, _] => (&[X, Y, Z], "x, y, z"),
-            [_, _, right, left] if is_width(right) && is_width(left) => (
-                &[X, Y, RightWidth, LeftWidth],
-                "east, north, right width, left width",
-            ),
+            [_, _, right, left] if is_width(right) && is_width(left) => {
+                (&[X, Y, RightWidth, LeftWidth], "east, north, right width, left width")
+            }
             [_, _, _, width] if is_width(width) => (&[X, Y, Z, Width], "x, y, z, width"),
             [_, _, right, left, bank] if is_width(right) && is_width(left) && is_bank(bank) => {
                 layout.units.insert(Bank, 1.0);
@@ -215,10 +198,7 @@ impl Layout {
             .last()
             .filter(|row| row.width() == first.width() && row.cells().any(is_number))
         {
-            return Err(fault_at(
-                row.line,
-                "is neither a header nor a row of numbers",
-            ));
+            return Err(fault_at(row.line, "is neither a header nor a row of numbers"));
         }
         choices.push(format!("with no known header, the columns are {names}"));
         layout.columns = meanings.iter().copied().zip(columns).collect();
@@ -233,24 +213,17 @@ pub(super) fn read(table: &Table) -> Result<Survey> {
         layout = Layout::named(row, table)?;
         if layout.is_some() {
             // A row of units may follow the header, but a row with a number is a broken point.
-            if let Some(row) = table.headings[place + 1..]
-                .iter()
-                .find(|row| row.cells().any(is_number))
+            if let Some(row) =
+                table.headings[place + 1..].iter().find(|row| row.cells().any(is_number))
             {
-                return Err(fault_at(
-                    row.line,
-                    "has a cell that is empty or is not a number",
-                ));
+                return Err(fault_at(row.line, "has a cell that is empty or is not a number"));
             }
             break;
         }
     }
     let mut layout = layout.map_or_else(|| Layout::guessed(table, &mut survey.choices), Ok)?;
     // Only what is used has to hold numbers.
-    let (is_edges, is_metres) = (
-        layout.has_edges(),
-        layout.has(&[X, Y]) || layout.has(&[X, Z]),
-    );
+    let (is_edges, is_metres) = (layout.has_edges(), layout.has(&[X, Y]) || layout.has(&[X, Z]));
     layout.columns.retain(|meaning, _| match meaning {
         Left(_) | Right(_) => is_edges,
         Longitude | Latitude => !is_edges && !is_metres,
@@ -261,10 +234,7 @@ pub(super) fn read(table: &Table) -> Result<Survey> {
     let mut values = BTreeMap::new();
     for (&meaning, &column) in &layout.columns {
         let unit = layout.units.get(&meaning).unwrap_or(&1.0);
-        let column = table
-            .column(column, decimal)?
-            .into_iter()
-            .map(|value| value * unit);
+        let column = table.column(column, decimal)?.into_iter().map(|value| value * unit);
         values.insert(meaning, column.collect::<Vec<_>>());
     }
     let points = |axes: [Meaning; 3]| -> Vec<_> {
@@ -274,23 +244,18 @@ pub(super) fn read(table: &Table) -> Result<Survey> {
     };
     let height = if layout.has(&[Z]) { Z } else { Height };
     if is_edges {
-        let edges = points([0, 1, 2].map(Left))
-            .into_iter()
-            .zip(points([0, 1, 2].map(Right)));
-        (survey.points, survey.across) = edges
-            .map(|(left, right)| (left.midpoint(right), left - right))
-            .unzip();
+        let edges = points([0, 1, 2].map(Left)).into_iter().zip(points([0, 1, 2].map(Right)));
+        (survey.points, survey.across) =
+            edges.map(|(left, right)| (left.midpoint(right), left - right)).unzip();
         survey.up = (!layout.has(&[Left(2)])).then_some(UpAxis::Z);
         return Ok(survey);
     } else if !is_metres {
         let places = points([Longitude, Latitude, height]);
         let projection = Projection::at(places[0]);
         for (place, row) in places.into_iter().zip(&table.rows) {
-            survey.points.push(
-                projection
-                    .apply(place)
-                    .map_err(|problem| fault_at(row.line, problem))?,
-            );
+            survey
+                .points
+                .push(projection.apply(place).map_err(|problem| fault_at(row.line, problem))?);
         }
         survey.up = Some(UpAxis::Z);
         survey.choices.push(Projection::CHOICE.to_owned());
@@ -302,27 +267,19 @@ pub(super) fn read(table: &Table) -> Result<Survey> {
     }
     survey.sides = match [LeftWidth, RightWidth, Width].map(|meaning| values.get(&meaning)) {
         // Some files count the right side as negative.
-        [Some(left), Some(right), _] => left
-            .iter()
-            .zip(right)
-            .map(|(left, right)| [*left, right.abs()])
-            .collect(),
+        [Some(left), Some(right), _] => {
+            left.iter().zip(right).map(|(left, right)| [*left, right.abs()]).collect()
+        }
         [_, _, Some(widths)] => widths.iter().map(|width| [width / 2.0; 2]).collect(),
         _ => Vec::new(),
     };
-    if let Some((_, row)) = survey
-        .sides
-        .iter()
-        .zip(&table.rows)
-        .find(|([left, right], _)| left + right <= 0.0)
+    if let Some((_, row)) =
+        survey.sides.iter().zip(&table.rows).find(|([left, right], _)| left + right <= 0.0)
     {
         return Err(fault_at(row.line, "the width must be more than 0"));
     }
     survey.banks = values.remove(&Bank).unwrap_or_default();
-    let steepest = survey
-        .banks
-        .iter()
-        .fold(0.0, |steepest, bank| bank.abs().max(steepest));
+    let steepest = survey.banks.iter().fold(0.0, |steepest, bank| bank.abs().max(steepest));
     if steepest > 0.0 && !layout.units.contains_key(&Bank) {
         if steepest < STEEPEST_BANK {
             return Err(fault_at(
@@ -330,10 +287,7 @@ pub(super) fn read(table: &Table) -> Result<Survey> {
                 "the bank may be in degrees or in radians; call its column bank_deg or bank_rad",
             ));
         }
-        survey
-            .banks
-            .iter_mut()
-            .for_each(|bank| *bank = bank.to_radians());
+        survey.banks.iter_mut().for_each(|bank| *bank = bank.to_radians());
         survey.choices.push("the bank is in degrees".to_owned());
     }
     Ok(survey)

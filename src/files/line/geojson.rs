@@ -25,9 +25,7 @@ pub(super) fn read(text: &str) -> Result<Survey> {
     let root: Value = serde_json::from_str(text)
         .map_err(|cause| fault(format_args!("is not whole JSON: {cause}")))?;
     if let Some(system) = root["crs"]["properties"]["name"].as_str()
-        && !["CRS84", "4326", "4979"]
-            .iter()
-            .any(|name| system.to_uppercase().ends_with(name))
+        && !["CRS84", "4326", "4979"].iter().any(|name| system.to_uppercase().ends_with(name))
     {
         return Err(fault(format_args!(
             "is in the coordinate system {}; export it in longitude and latitude (WGS 84)",
@@ -49,23 +47,16 @@ pub(super) fn read(text: &str) -> Result<Survey> {
         let projection = Projection::at(line[0]);
         let points = line.iter().map(|&place| projection.apply(place));
         let points = points.collect::<Result<Vec<_>>>()?;
-        let length: f64 = points
-            .windows(2)
-            .map(|pair| pair[0].distance(pair[1]))
-            .sum();
+        let length: f64 = points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
         if length > longest {
             (longest, survey.points) = (length, points);
         }
     }
     if survey.points.is_empty() {
-        return Err(fault(
-            "has no LineString, Polygon or Points with coordinates",
-        ));
+        return Err(fault("has no LineString, Polygon or Points with coordinates"));
     }
     if found.lines.len() > 1 {
-        survey
-            .choices
-            .push(format!("took the longest of {} lines", found.lines.len()));
+        survey.choices.push(format!("took the longest of {} lines", found.lines.len()));
     }
     Ok(survey)
 }
@@ -80,33 +71,27 @@ impl Found {
         let coordinates = &object["coordinates"];
         let kind = object["type"].as_str().unwrap_or_default().trim();
         match kind.to_ascii_lowercase().as_str() {
-            "featurecollection" => items(&object["features"])
-                .iter()
-                .try_for_each(|one| self.visit(one)),
-            "geometrycollection" => items(&object["geometries"])
-                .iter()
-                .try_for_each(|one| self.visit(one)),
+            "featurecollection" => {
+                items(&object["features"]).iter().try_for_each(|one| self.visit(one))
+            }
+            "geometrycollection" => {
+                items(&object["geometries"]).iter().try_for_each(|one| self.visit(one))
+            }
             "feature" => self.visit(&object["geometry"]),
             "linestring" | "multipoint" => self.add_line(coordinates),
-            "multilinestring" => items(coordinates)
-                .iter()
-                .try_for_each(|line| self.add_line(line)),
+            "multilinestring" => items(coordinates).iter().try_for_each(|line| self.add_line(line)),
             "polygon" => self.add_line(&coordinates[0]),
-            "multipolygon" => items(coordinates)
-                .iter()
-                .try_for_each(|rings| self.add_line(&rings[0])),
-            "point" => self
-                .position(coordinates)
-                .map(|point| self.lone_points.push(point)),
+            "multipolygon" => {
+                items(coordinates).iter().try_for_each(|rings| self.add_line(&rings[0]))
+            }
+            "point" => self.position(coordinates).map(|point| self.lone_points.push(point)),
             _ => Ok(()),
         }
     }
 
     /// Maps cut a circuit into stretches: one that starts where the last ended continues it.
     fn add_line(&mut self, positions: &Value) -> Result<()> {
-        let line = items(positions)
-            .iter()
-            .map(|position| self.position(position));
+        let line = items(positions).iter().map(|position| self.position(position));
         let line = line.collect::<Result<Vec<_>>>()?;
         match self.lines.last_mut() {
             _ if line.is_empty() => {}
@@ -122,16 +107,10 @@ impl Found {
         self.count += 1;
         check_limit(self.count, MAX_POINTS, "points")?;
         let number = |value: &Value| {
-            let number = value
-                .as_f64()
-                .or_else(|| value.as_str()?.trim().parse().ok());
+            let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
             number.filter(|number| number.abs() <= WORLD_LIMIT)
         };
-        let height = if position[2].is_null() {
-            Some(0.0)
-        } else {
-            number(&position[2])
-        };
+        let height = if position[2].is_null() { Some(0.0) } else { number(&position[2]) };
         match (number(&position[0]), number(&position[1]), height) {
             (Some(longitude), Some(latitude), Some(height)) => {
                 Ok(DVec3::new(longitude, latitude, height))

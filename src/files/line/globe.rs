@@ -22,11 +22,7 @@ fn earth_centred(place: DVec3) -> DVec3 {
     let (sin_lat, cos_lat) = libm::sincos(place.y.to_radians());
     let radius = EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * sin_lat * sin_lat).sqrt();
     radius
-        * DVec3::new(
-            cos_lat * cos_lon,
-            cos_lat * sin_lon,
-            (1.0 - ECCENTRICITY_SQUARED) * sin_lat,
-        )
+        * DVec3::new(cos_lat * cos_lon, cos_lat * sin_lon, (1.0 - ECCENTRICITY_SQUARED) * sin_lat)
 }
 
 impl Projection {
@@ -43,11 +39,7 @@ impl Projection {
     }
 
     pub fn apply(&self, place: DVec3) -> Result<DVec3> {
-        let DVec3 {
-            x: longitude,
-            y: latitude,
-            z: height,
-        } = place;
+        let DVec3 { x: longitude, y: latitude, z: height } = place;
         if longitude.abs() > 360.0 || latitude.abs() > 90.0 {
             return Err(fault(format_args!(
                 "({longitude}, {latitude}) is not a longitude and a latitude in degrees"
@@ -61,10 +53,6 @@ impl Projection {
                 FARTHEST / 1e3
             )));
         }
-        Ok(DVec3::new(
-            offset.dot(self.east),
-            offset.dot(self.north),
-            height,
-        ))
+        Ok(DVec3::new(offset.dot(self.east), offset.dot(self.north), height))
     }
 }

@@ -54,13 +54,8 @@ impl CenterLine {
         let path = path.as_ref();
         in_file(path, || {
             let ending = extension(path);
-            if matches!(
-                ending.as_str(),
-                "glb" | "gltf" | "gpx" | "kml" | "toml" | "xls"
-            ) {
-                return Err(fault(
-                    "is not a centre line: give CSV, GeoJSON or an OBJ polyline",
-                ));
+            if matches!(ending.as_str(), "glb" | "gltf" | "gpx" | "kml" | "toml" | "xls") {
+                return Err(fault("is not a centre line: give CSV, GeoJSON or an OBJ polyline"));
             }
             let text = read_text(path, MAX_BYTES)?;
             let survey = match ending.as_str() {
@@ -77,8 +72,6 @@ impl CenterLine {
         let next = self.points.iter().cycle().skip(1);
         let steps = self.points.iter().zip(next);
         let steps = steps.take(self.points.len().saturating_sub((!self.closed).into()));
-        steps
-            .map(|(&from, &to)| glam::DVec3::from(from).distance(to.into()))
-            .sum()
+        steps.map(|(&from, &to)| glam::DVec3::from(from).distance(to.into())).sum()
     }
 }

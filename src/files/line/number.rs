@@ -37,9 +37,7 @@ pub(super) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
         return None;
     }
     let point = if fraction.is_empty() { "" } else { "." };
-    let value: f64 = format!("{}{point}{fraction}", groups.concat())
-        .parse()
-        .ok()?;
+    let value: f64 = format!("{}{point}{fraction}", groups.concat()).parse().ok()?;
     Some(sign * value)
 }
 

@@ -11,11 +11,7 @@ use crate::files::model::Obj;
 pub(super) fn read(text: &str) -> Result<Survey> {
     let obj = Obj::parse(text)?;
     check_limit(obj.positions.len(), MAX_POINTS, "points")?;
-    check_limit(
-        obj.polylines.iter().map(Vec::len).sum(),
-        2 * MAX_POINTS,
-        "ends of edges",
-    )?;
+    check_limit(obj.polylines.iter().map(Vec::len).sum(), 2 * MAX_POINTS, "ends of edges")?;
     let mut survey = Survey::default();
     let order = if !obj.polylines.is_empty() {
         // An `l` statement can close its own loop, so one that does not is open.
@@ -39,10 +35,7 @@ pub(super) fn read(text: &str) -> Result<Survey> {
 fn chain(polylines: &[Vec<u32>], choices: &mut Vec<String>) -> Result<Vec<u32>> {
     let edges = || polylines.iter().flat_map(|line| line.windows(2));
     // Edges written in order may also cross at a shared vertex, as a figure of eight does.
-    if polylines
-        .windows(2)
-        .all(|pair| pair[0].last() == pair[1].first())
-    {
+    if polylines.windows(2).all(|pair| pair[0].last() == pair[1].first()) {
         let ends = edges().map(|edge| edge[1]);
         return Ok([polylines[0][0]].into_iter().chain(ends).collect());
     }
@@ -62,10 +55,8 @@ fn chain(polylines: &[Vec<u32>], choices: &mut Vec<String>) -> Result<Vec<u32>> 
         }
     }
     // Open chains are walked from an end, and what is then left is loops.
-    let mut starts: Vec<_> = neighbours
-        .iter()
-        .map(|(&vertex, list)| (list.len(), vertex))
-        .collect();
+    let mut starts: Vec<_> =
+        neighbours.iter().map(|(&vertex, list)| (list.len(), vertex)).collect();
     starts.sort_unstable();
     let mut chains = Vec::new();
     for (_, start) in starts {
@@ -79,10 +70,7 @@ fn chain(polylines: &[Vec<u32>], choices: &mut Vec<String>) -> Result<Vec<u32>> 
         chains.extend((chain.len() > 1).then_some(chain));
     }
     if chains.len() > 1 {
-        choices.push(format!(
-            "of {} lines, took the one with most points",
-            chains.len()
-        ));
+        choices.push(format!("of {} lines, took the one with most points", chains.len()));
     }
     Ok(chains.into_iter().max_by_key(Vec::len).unwrap_or_default())
 }

@@ -53,8 +53,7 @@ impl Survey {
             Some(up) => up,
             None => {
                 let up = find_up(&points)?;
-                self.choices
-                    .push(format!("{up:?} is up, going by the slopes"));
+                self.choices.push(format!("{up:?} is up, going by the slopes"));
                 up
             }
         };
@@ -67,20 +66,14 @@ impl Survey {
         let closed = returns || self.closed.unwrap_or_else(|| nearly_closes(&points));
         let (sides, mut banks) = (pick(&self.sides, &kept), pick(&self.banks, &kept));
         let mut widths: Vec<_> = sides.iter().map(|[left, right]| left + right).collect();
-        let lefts: Vec<_> = (0..points.len())
-            .map(|i| left_at(&points, i, closed))
-            .collect();
+        let lefts: Vec<_> = (0..points.len()).map(|i| left_at(&points, i, closed)).collect();
         for (index, [left, right]) in sides.into_iter().enumerate() {
             let (sin, cos) = libm::sincos(banks.get(index).copied().unwrap_or_default());
             points[index] += (lefts[index] * cos + DVec3::Y * sin) * (left - right) / 2.0;
         }
         let across: Vec<_> = pick(&self.across, &kept).into_iter().map(upright).collect();
         // Edges with no header may come in either order.
-        let leftward: f64 = across
-            .iter()
-            .zip(&lefts)
-            .map(|(a, left)| a.dot(*left))
-            .sum();
+        let leftward: f64 = across.iter().zip(&lefts).map(|(a, left)| a.dot(*left)).sum();
         for across in across.into_iter().map(|across| across * leftward.signum()) {
             widths.push(across.length());
             banks.push(libm::atan2(across.y, across.with_y(0.0).length()));
@@ -97,9 +90,7 @@ impl Survey {
 }
 
 fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
-    kept.iter()
-        .filter_map(|&index| values.get(index).copied())
-        .collect()
+    kept.iter().filter_map(|&index| values.get(index).copied()).collect()
 }
 
 /// The level direction to the left of the line at a point.
@@ -109,9 +100,7 @@ fn left_at(points: &[DVec3], index: usize, closed: bool) -> DVec3 {
         true => ((index + count - 1) % count, (index + 1) % count),
         false => (index.saturating_sub(1), (index + 1).min(count - 1)),
     };
-    DVec3::Y
-        .cross(points[after] - points[before])
-        .normalize_or_zero()
+    DVec3::Y.cross(points[after] - points[before]).normalize_or_zero()
 }
 
 /// The axis along which the line climbs as a road could.

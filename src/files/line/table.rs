@@ -39,16 +39,11 @@ impl Row {
 
     pub fn cell(&self, column: usize) -> &str {
         let padding = |c: char| c.is_whitespace() || matches!(c, '"' | '\u{200B}' | '\u{FEFF}');
-        self.cells
-            .get(column)
-            .unwrap_or_default()
-            .trim_matches(padding)
+        self.cells.get(column).unwrap_or_default().trim_matches(padding)
     }
 
     fn is_comment(&self) -> bool {
-        ["#", "//", "%"]
-            .iter()
-            .any(|mark| self.cell(0).starts_with(mark))
+        ["#", "//", "%"].iter().any(|mark| self.cell(0).starts_with(mark))
     }
 
     fn is_numbers(&self) -> bool {
@@ -74,14 +69,8 @@ fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         Box::new(reader.into_records().map_while(Result::ok).map(|cells| {
             // The position is where the last record ended, which is before any blank lines.
             let (line, byte) = cells.position().map_or((1, 0), |at| (at.line(), at.byte()));
-            let blank = text
-                .bytes()
-                .skip(byte as usize)
-                .take_while(|&byte| byte == b'\n');
-            Row {
-                line: line as usize + blank.count(),
-                cells,
-            }
+            let blank = text.bytes().skip(byte as usize).take_while(|&byte| byte == b'\n');
+            Row { line: line as usize + blank.count(), cells }
         }))
     };
     records.filter(|row| row.width() > 0)
@@ -92,20 +81,13 @@ fn find_separator(text: &str) -> u8 {
         let rows = split(text, separator).filter(|row| !row.is_comment());
         // In `1,2,turn 3 4` the spaces separate nothing.
         let is_clean = |row: &Row| {
-            separator != b' '
-                || row
-                    .cells()
-                    .all(|cell| is_number(cell) || !cell.contains(','))
+            separator != b' ' || row.cells().all(|cell| is_number(cell) || !cell.contains(','))
         };
-        rows.take(SAMPLE_ROWS)
-            .filter(|row| row.is_numbers() && is_clean(row))
-            .count()
+        rows.take(SAMPLE_ROWS).filter(|row| row.is_numbers() && is_clean(row)).count()
     });
     let best = scores.into_iter().max().unwrap_or_default();
     let mut candidates = SEPARATORS.into_iter().zip(scores);
-    candidates
-        .find(|&(_, score)| 2 * score > best)
-        .map_or(b',', |found| found.0)
+    candidates.find(|&(_, score)| 2 * score > best).map_or(b',', |found| found.0)
 }
 
 impl Table {
@@ -133,11 +115,7 @@ impl Table {
                 "has no row with two numbers; a track needs at least two points, one to a row",
             ));
         }
-        Ok(Self {
-            headings,
-            rows,
-            separator,
-        })
+        Ok(Self { headings, rows, separator })
     }
 
     pub fn is_spaced(&self) -> bool {
@@ -187,10 +165,7 @@ impl Table {
                 None => "is not a number",
             };
             let (number, cell) = (column + 1, quoted(cell));
-            Err(fault_at(
-                row.line,
-                format_args!("column {number}, {cell}, {problem}"),
-            ))
+            Err(fault_at(row.line, format_args!("column {number}, {cell}, {problem}")))
         };
         self.rows.iter().map(value).collect()
     }

@@ -38,20 +38,13 @@ struct Writer {
 pub(super) fn write(path: &Path, scene: &Scene) -> Result<()> {
     Staged::new(path, |file| {
         let mut writer = Writer::default();
-        let nodes: Vec<_> = scene
-            .objects
-            .iter()
-            .map(|object| writer.node(scene, object))
-            .collect();
+        let nodes: Vec<_> = scene.objects.iter().map(|object| writer.node(scene, object)).collect();
         let mut images = Vec::new();
         for texture in &scene.textures {
             let view = writer.view(&encode_png(texture)?, None);
             images.push(json!({ "bufferView": view, "mimeType": "image/png" }));
         }
-        let materials = scene
-            .materials
-            .iter()
-            .map(|material| describe(scene, material));
+        let materials = scene.materials.iter().map(|material| describe(scene, material));
         let mut root = json!({
             "asset": { "version": "2.0", "generator": "Yonder" },
             "scene": 0,
@@ -65,9 +58,7 @@ pub(super) fn write(path: &Path, scene: &Scene) -> Result<()> {
         root["bufferViews"] = writer.views.into();
         // glTF forbids empty lists.
         if !images.is_empty() {
-            root["textures"] = (0..images.len())
-                .map(|image| json!({ "source": image }))
-                .collect();
+            root["textures"] = (0..images.len()).map(|image| json!({ "source": image })).collect();
             root["images"] = images.into();
         }
         let json = serde_json::to_vec(&root)?;
@@ -75,11 +66,7 @@ pub(super) fn write(path: &Path, scene: &Scene) -> Result<()> {
         let length = u32::try_from(28 + padded)
             .map_err(|_| io::Error::other("a GLB file cannot hold more than 4 GiB"))?;
         let glb = gltf::Glb {
-            header: gltf::binary::Header {
-                magic: *b"glTF",
-                version: 2,
-                length,
-            },
+            header: gltf::binary::Header { magic: *b"glTF", version: 2, length },
             json: json.into(),
             bin: Some(writer.binary.into()),
         };
@@ -126,10 +113,8 @@ impl Writer {
         };
         node["rotation"] = json!(rotation.to_array());
         node["scale"] = json!([scale, scale, scale]);
-        let key = object
-            .meshes
-            .iter()
-            .map(|&(mesh, material)| (std::ptr::from_ref(mesh), material));
+        let key =
+            object.meshes.iter().map(|&(mesh, material)| (std::ptr::from_ref(mesh), material));
         let key: Vec<_> = key.collect();
         let known = self.shared_meshes.get(&key).copied();
         let mesh = known.unwrap_or_else(|| self.mesh(scene, object, shift));
@@ -159,10 +144,7 @@ impl Writer {
         let moved = |&position: &[f32; 3]| (Vec3::from(position).as_dvec3() + shift).as_vec3();
         let positions = self.attribute(mesh.positions.iter().map(|p| moved(p).to_array()));
         // Rounding keeps order, so the moved box is exactly the box of the moved positions.
-        let [low, high] = mesh
-            .bounds()
-            .unwrap_or_default()
-            .map(|corner| moved(&corner).to_array());
+        let [low, high] = mesh.bounds().unwrap_or_default().map(|corner| moved(&corner).to_array());
         self.accessors[positions]["min"] = json!(low);
         self.accessors[positions]["max"] = json!(high);
         let unit = |&normal: &[f32; 3]| Vec3::from(normal).normalize_or(Vec3::Y).to_array();
@@ -174,17 +156,13 @@ impl Writer {
             attributes["TEXCOORD_0"] = self.attribute(uvs).into();
         }
         if !mesh.colors.is_empty() {
-            let colors = mesh
-                .colors
-                .iter()
-                .map(|color| color.map(|c| c.clamp(0.0, 1.0)));
+            let colors = mesh.colors.iter().map(|color| color.map(|c| c.clamp(0.0, 1.0)));
             attributes["COLOR_0"] = self.attribute(colors).into();
         }
         if !mesh.tangents.is_empty() {
             let tangents = mesh.tangents.iter().zip(&mesh.normals);
-            attributes["TANGENT"] = self
-                .attribute(tangents.map(|(&t, &n)| unit_tangent(t, n)))
-                .into();
+            attributes["TANGENT"] =
+                self.attribute(tangents.map(|(&t, &n)| unit_tangent(t, n))).into();
         }
         json!({ "attributes": attributes, "indices": self.indices(mesh) })
     }
@@ -198,10 +176,7 @@ impl Writer {
             Some(_) => (UNSIGNED_SHORT, 2),
             None => (UNSIGNED_INT, 4),
         };
-        let bytes = mesh
-            .indices
-            .iter()
-            .flat_map(|i| i.to_le_bytes().into_iter().take(width));
+        let bytes = mesh.indices.iter().flat_map(|i| i.to_le_bytes().into_iter().take(width));
         let view = self.view(&bytes.collect::<Vec<_>>(), Some(INDEX_DATA));
         let accessor = self.accessor(view, kind, mesh.indices.len(), "SCALAR");
         self.shared_indices.extend(id.map(|id| (id, accessor)));

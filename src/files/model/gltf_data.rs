@@ -59,11 +59,7 @@ impl<'a> Gltf<'a> {
             allowance = allowance.saturating_sub(has);
             buffers.push(data);
         }
-        Ok(Self {
-            path,
-            root,
-            buffers,
-        })
+        Ok(Self { path, root, buffers })
     }
 
     /// The node, mesh, material or the like that an index names.
@@ -140,12 +136,8 @@ impl<'a> Gltf<'a> {
             };
             let place_size = place_kind.0.size();
             let places = self.elements(places.buffer_view, places.byte_offset, count, place_size);
-            let changes = self.elements(
-                changes.buffer_view,
-                changes.byte_offset,
-                count,
-                element_size,
-            );
+            let changes =
+                self.elements(changes.buffer_view, changes.byte_offset, count, element_size);
             for (place, change) in places.map_err(blame)?.zip(changes.map_err(blame)?) {
                 let value = values.get_mut(component(place_kind.0, false, place) as usize);
                 *value.ok_or_else(|| bad("has a sparse index past its end"))? = element(change);
@@ -164,9 +156,9 @@ impl<'a> Gltf<'a> {
     ) -> Result<impl Iterator<Item = &[u8]>> {
         let stride = self.get(view)?.byte_stride.map_or(0, |stride| stride.0);
         let stride = stride.max(element_size);
-        let needed = count.checked_sub(1).map_or(0, |last| {
-            last.saturating_mul(stride).saturating_add(element_size)
-        });
+        let needed = count
+            .checked_sub(1)
+            .map_or(0, |last| last.saturating_mul(stride).saturating_add(element_size));
         let bytes = self.view(view)?.get(size(offset)..);
         let bytes = bytes.and_then(|bytes| bytes.get(..needed));
         let bytes = bytes.ok_or_else(|| fault("runs past the end of its buffer view"))?;
@@ -210,11 +202,7 @@ fn component(kind: ComponentType, normalized: bool, bytes: &[u8]) -> f64 {
         ComponentType::I16 => (f64::from(bits as i16), 32_767.0),
         ComponentType::U16 => (f64::from(bits), 65_535.0),
     };
-    if normalized {
-        (value / full).max(-1.0)
-    } else {
-        value
-    }
+    if normalized { (value / full).max(-1.0) } else { value }
 }
 
 /// The bytes behind a URI: its own, or those of a file.

@@ -86,10 +86,7 @@ impl Looks {
     fn image(&mut self, gltf: &Gltf, index: Index<json::Image>) -> Option<Texture> {
         let spent = &mut self.pixels_spent;
         let mut decode = || match gltf.get(index)? {
-            json::Image {
-                buffer_view: Some(view),
-                ..
-            } => decode_texture(gltf.view(*view)?, spent),
+            json::Image { buffer_view: Some(view), .. } => decode_texture(gltf.view(*view)?, spent),
             json::Image { uri: Some(uri), .. } => {
                 decode_texture(&fetch(gltf.path, uri, MAX_IMAGE_BYTES)?, spent)
             }
@@ -98,8 +95,6 @@ impl Looks {
         let path = gltf.path.display();
         let warn = |error: &_| log::warn!("{path}: going on without texture {index}: {error}");
         let entry = self.images.entry(index.value());
-        entry
-            .or_insert_with(|| decode().inspect_err(warn).ok())
-            .clone()
+        entry.or_insert_with(|| decode().inspect_err(warn).ok()).clone()
     }
 }

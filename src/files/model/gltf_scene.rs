@@ -60,11 +60,7 @@ fn placed_primitives<'a>(gltf: &'a Gltf) -> Result<Vec<(&'a Primitive, DMat4)>> 
             tops.into_iter().flatten().map(Index::new).collect()
         }
     };
-    let mut stack: Vec<_> = tops
-        .iter()
-        .rev()
-        .map(|&i| (i, DMat4::IDENTITY, 1))
-        .collect();
+    let mut stack: Vec<_> = tops.iter().rev().map(|&i| (i, DMat4::IDENTITY, 1)).collect();
     let mut seen = vec![false; root.nodes.len()];
     let mut placed = Vec::new();
     while let Some((index, parent, depth)) = stack.pop() {
@@ -103,10 +99,8 @@ fn local_transform(node: &Node) -> DMat4 {
 fn check_size(gltf: &Gltf, placed: &[(&Primitive, DMat4)]) -> Result<()> {
     let (mut vertices, mut triangles) = (0usize, 0usize);
     for (primitive, _) in placed {
-        let count = |index| {
-            gltf.get(index)
-                .map(|accessor: &gltf::json::Accessor| size(accessor.count))
-        };
+        let count =
+            |index| gltf.get(index).map(|accessor: &gltf::json::Accessor| size(accessor.count));
         let mut most = 0;
         for &index in primitive.attributes.values() {
             most = most.max(count(index)?);
@@ -145,12 +139,7 @@ fn decode(gltf: &Gltf, primitive: &Primitive, look: &Look, to: DMat4) -> Result<
         ..Mesh::default()
     };
     let count = mesh.positions.len();
-    let lengths = [
-        mesh.normals.len(),
-        mesh.uvs.len(),
-        mesh.colors.len(),
-        mesh.tangents.len(),
-    ];
+    let lengths = [mesh.normals.len(), mesh.uvs.len(), mesh.colors.len(), mesh.tangents.len()];
     if lengths.iter().any(|&length| length != 0 && length != count) {
         return Err(fault("has a primitive whose attributes differ in length"));
     }
@@ -163,32 +152,21 @@ fn decode(gltf: &Gltf, primitive: &Primitive, look: &Look, to: DMat4) -> Result<
     }
     let mirrored = to.determinant() < 0.0;
     let facing = |[a, b, c]: [u32; 3], flip: bool| {
-        if flip == mirrored {
-            [a, b, c]
-        } else {
-            [a, c, b]
-        }
+        if flip == mirrored { [a, b, c] } else { [a, c, b] }
     };
     let runs = corners.windows(3).enumerate();
     mesh.indices = match mode {
-        Mode::TriangleStrip => runs
-            .map(|(i, run)| facing([run[0], run[1], run[2]], i % 2 == 1))
-            .collect(),
-        Mode::TriangleFan => runs
-            .map(|(_, run)| facing([corners[0], run[1], run[2]], false))
-            .collect(),
-        _ => corners
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&t| facing(t, false))
-            .collect(),
+        Mode::TriangleStrip => {
+            runs.map(|(i, run)| facing([run[0], run[1], run[2]], i % 2 == 1)).collect()
+        }
+        Mode::TriangleFan => {
+            runs.map(|(_, run)| facing([corners[0], run[1], run[2]], false)).collect()
+        }
+        _ => corners.as_chunks().0.iter().map(|&t| facing(t, false)).collect(),
     };
     transform(&mut mesh, to, mirrored);
     for uv in &mut mesh.uvs {
-        let moved = look
-            .uv_transform
-            .transform_point2(DVec2::from(uv.map(f64::from)));
+        let moved = look.uv_transform.transform_point2(DVec2::from(uv.map(f64::from)));
         *uv = moved.as_vec2().into();
     }
     if mesh.normals.is_empty() {

@@ -43,9 +43,7 @@ pub fn read_model(path: impl AsRef<Path>) -> Result<Model> {
         };
         model.meshes.retain(|mesh| !mesh.indices.is_empty());
         if model.meshes.is_empty() {
-            return Err(fault(
-                "has no triangles; if it should, the file may be cut short",
-            ));
+            return Err(fault("has no triangles; if it should, the file may be cut short"));
         }
         model.validate().map_err(fault)?;
         Ok(model)

@@ -34,9 +34,7 @@ impl Library {
         let mut library = Self::default();
         for statement in statements {
             // One name with spaces in it is more common than the list that the format allows.
-            let is_list = statement
-                .split_whitespace()
-                .all(|name| name.ends_with(".mtl"));
+            let is_list = statement.split_whitespace().all(|name| name.ends_with(".mtl"));
             let names: Vec<_> = match is_list {
                 true => statement.split_whitespace().collect(),
                 false => vec![statement.trim_matches('"')],
@@ -45,10 +43,7 @@ impl Library {
                 let added = resolve_part(model, name)
                     .and_then(|path| in_file(&path, || library.add(&path)));
                 if let Err(error) = added {
-                    log::warn!(
-                        "{}: going on without its materials: {error}",
-                        model.display()
-                    );
+                    log::warn!("{}: going on without its materials: {error}", model.display());
                 }
             }
         }
@@ -62,11 +57,8 @@ impl Library {
             let keyword = keyword.to_ascii_lowercase();
             if keyword == "newmtl" {
                 name = arguments.into_owned();
-            } else if let Err(problem) = self
-                .entries
-                .entry(name.clone())
-                .or_default()
-                .set(path, &keyword, &arguments)
+            } else if let Err(problem) =
+                self.entries.entry(name.clone()).or_default().set(path, &keyword, &arguments)
             {
                 log::warn!("{}: {}", path.display(), fault_at(line, problem));
             }
@@ -77,24 +69,16 @@ impl Library {
     pub fn material(&mut self, name: &str) -> Arc<Material> {
         let entry = self.entries.get(name).cloned();
         if entry.is_none() && !name.is_empty() && !self.entries.is_empty() {
-            log::warn!(
-                "material {} is in no .mtl file, so it is white",
-                quoted(name)
-            );
+            log::warn!("material {} is in no .mtl file, so it is white", quoted(name));
         }
-        let Entry {
-            mut material,
-            texture,
-        } = entry.unwrap_or_default();
+        let Entry { mut material, texture } = entry.unwrap_or_default();
         material.name = name.to_owned();
         if let Some(path) = texture {
             let spent = &mut self.pixels_spent;
             let texture = self.textures.entry(path).or_insert_with_key(|path| {
-                in_file(path, || {
-                    decode_texture(&read_bytes(path, MAX_IMAGE_BYTES)?, spent)
-                })
-                .inspect_err(|error| log::warn!("going on without a texture: {error}"))
-                .ok()
+                in_file(path, || decode_texture(&read_bytes(path, MAX_IMAGE_BYTES)?, spent))
+                    .inspect_err(|error| log::warn!("going on without a texture: {error}"))
+                    .ok()
             });
             material.texture = texture.clone();
         }

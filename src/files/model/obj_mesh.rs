@@ -20,10 +20,7 @@ pub(super) fn build(path: &Path, obj: &Obj) -> Result<Model> {
     for (number, face) in obj.faces.iter().enumerate() {
         let name = obj.material_names[face.material].as_str();
         let slot = *mesh_of_name.entry(name).or_insert_with(|| {
-            meshes.push(Mesh {
-                material: Some(library.material(name)),
-                ..Mesh::default()
-            });
+            meshes.push(Mesh { material: Some(library.material(name)), ..Mesh::default() });
             meshes.len() - 1
         });
         let mesh = &mut meshes[slot];
@@ -41,8 +38,7 @@ pub(super) fn build(path: &Path, obj: &Obj) -> Result<Model> {
             points.push(DVec3::from(obj.positions[corner.position as usize]));
         }
         triangulate(&points, &mut triangles);
-        mesh.indices
-            .extend(triangles.iter().map(|t| t.map(|corner| vertices[corner])));
+        mesh.indices.extend(triangles.iter().map(|t| t.map(|corner| vertices[corner])));
     }
     meshes.iter_mut().for_each(mend_normals);
     Ok(Model { meshes })
@@ -51,18 +47,12 @@ pub(super) fn build(path: &Path, obj: &Obj) -> Result<Model> {
 fn add_vertex(mesh: &mut Mesh, obj: &Obj, corner: Corner) -> u32 {
     let place = corner.position as usize;
     mesh.positions.push(obj.positions[place].map(|c| c as f32));
-    mesh.normals
-        .push(corner.normal.map_or([0.0; 3], |i| obj.normals[i as usize]));
+    mesh.normals.push(corner.normal.map_or([0.0; 3], |i| obj.normals[i as usize]));
     if !obj.uvs.is_empty() {
-        mesh.uvs
-            .push(corner.uv.map_or([0.0; 2], |i| obj.uvs[i as usize]));
+        mesh.uvs.push(corner.uv.map_or([0.0; 2], |i| obj.uvs[i as usize]));
     }
     if !obj.colors.is_empty() {
-        let [red, green, blue] = obj
-            .colors
-            .get(place)
-            .unwrap_or(&[1.0; 3])
-            .map(linear_from_srgb);
+        let [red, green, blue] = obj.colors.get(place).unwrap_or(&[1.0; 3]).map(linear_from_srgb);
         mesh.colors.push([red, green, blue, 1.0]);
     }
     mesh.positions.len() as u32 - 1
@@ -85,10 +75,6 @@ fn triangulate(points: &[DVec3], triangles: &mut Vec<[usize; 3]>) {
     earcut::Earcut::new().earcut(flat, &[], &mut corners);
     triangles.clear();
     for &[a, b, c] in corners.as_chunks().0 {
-        triangles.push(if faces_forward([a, b, c]) {
-            [a, b, c]
-        } else {
-            [a, c, b]
-        });
+        triangles.push(if faces_forward([a, b, c]) { [a, b, c] } else { [a, c, b] });
     }
 }

@@ -52,8 +52,7 @@ pub(super) fn statements(text: &str) -> impl Iterator<Item = (usize, &str, Cow<'
         while rest.ends_with('\\') {
             rest.to_mut().pop();
             rest.to_mut().push(' ');
-            rest.to_mut()
-                .push_str(lines.next().map_or("", |next| next.1));
+            rest.to_mut().push_str(lines.next().map_or("", |next| next.1));
         }
         Some((number, keyword, rest))
     })
@@ -86,17 +85,10 @@ pub(super) fn numbers<const N: usize>(arguments: &str, least: usize) -> Result<(
 
 /// A place in a list of `count`, from a number that counts from 1, or back from the end.
 fn place(word: &str, count: usize, list: &str) -> Result<u32> {
-    let number: i64 = word.parse().map_err(|_| {
-        fault(format_args!(
-            "{} is not the number of a {list}",
-            quoted(word)
-        ))
-    })?;
-    let place = if number < 0 {
-        count as i64 + number
-    } else {
-        number - 1
-    };
+    let number: i64 = word
+        .parse()
+        .map_err(|_| fault(format_args!("{} is not the number of a {list}", quoted(word))))?;
+    let place = if number < 0 { count as i64 + number } else { number - 1 };
     if !(0..count as i64).contains(&place) {
         return Err(fault(format_args!(
             "names {list} {number}, but {count} come before this line"
@@ -110,8 +102,7 @@ impl Obj {
         let mut obj = Self::default();
         obj.material_names.push(String::new());
         for (line, keyword, arguments) in statements(text) {
-            obj.add(keyword, &arguments)
-                .map_err(|problem| fault_at(line, problem))?;
+            obj.add(keyword, &arguments).map_err(|problem| fault_at(line, problem))?;
         }
         Ok(obj)
     }
@@ -121,14 +112,9 @@ impl Obj {
             "v" | "V" => {
                 let ([x, y, z, red, green, blue], count) = numbers(arguments, 3)?;
                 if count == 6 {
-                    let full = if red.max(green).max(blue) > 1.5 {
-                        255.0
-                    } else {
-                        1.0
-                    };
+                    let full = if red.max(green).max(blue) > 1.5 { 255.0 } else { 1.0 };
                     self.colors.resize(self.positions.len(), [1.0; 3]);
-                    self.colors
-                        .push([red, green, blue].map(|c| (c / full) as f32));
+                    self.colors.push([red, green, blue].map(|c| (c / full) as f32));
                 }
                 self.positions.push([x, y, z]);
             }
@@ -136,9 +122,7 @@ impl Obj {
                 let ([u, v], _) = numbers(arguments, 1)?;
                 self.uvs.push([u as f32, (1.0 - v) as f32]);
             }
-            "vn" | "VN" => self
-                .normals
-                .push(numbers(arguments, 3)?.0.map(|c| c as f32)),
+            "vn" | "VN" => self.normals.push(numbers(arguments, 3)?.0.map(|c| c as f32)),
             "f" | "F" => self.add_face(arguments)?,
             "l" | "L" => {
                 let points = words(arguments).map(|word| Ok(self.corner(word)?.position));
@@ -160,28 +144,17 @@ impl Obj {
             }
             // Skipping a vertex that lost its space would shift every index after it.
             _ if keyword.contains(|c: char| !(c.is_ascii_alphanumeric() || c == '_')) => {
-                return Err(fault(format_args!(
-                    "{} is not an OBJ statement",
-                    quoted(keyword)
-                )));
+                return Err(fault(format_args!("{} is not an OBJ statement", quoted(keyword))));
             }
             _ => {}
         }
-        let longest = self
-            .positions
-            .len()
-            .max(self.uvs.len())
-            .max(self.normals.len());
+        let longest = self.positions.len().max(self.uvs.len()).max(self.normals.len());
         check_limit(longest, MAX_VERTICES, "vertices")
     }
 
     fn corner(&self, word: &str) -> Result<Corner> {
         let mut parts = word.split('/');
-        let position = place(
-            parts.next().unwrap_or_default(),
-            self.positions.len(),
-            "vertex",
-        )?;
+        let position = place(parts.next().unwrap_or_default(), self.positions.len(), "vertex")?;
         let mut optional = |count, list| {
             let word = parts.next().filter(|word| !word.is_empty());
             word.map(|word| place(word, count, list)).transpose()
@@ -201,11 +174,7 @@ impl Obj {
         }
         let corners = &self.corners[start..];
         let form = |corner: &Corner| (corner.uv.is_some(), corner.normal.is_some());
-        if corners.len() < 3
-            || corners
-                .iter()
-                .any(|corner| form(corner) != form(&corners[0]))
-        {
+        if corners.len() < 3 || corners.iter().any(|corner| form(corner) != form(&corners[0])) {
             return Err(fault(
                 "a face needs three or more corners, all of one form; the file may be cut short",
             ));

@@ -26,9 +26,7 @@ pub(super) fn write(path: &Path, scene: &Scene) -> Result<()> {
     ];
     for (slot, texture) in scene.textures.iter().enumerate() {
         let path = path.with_file_name(texture_name(slot));
-        files.push(Staged::new(&path, |file| {
-            file.write_all(&encode_png(texture)?)
-        })?);
+        files.push(Staged::new(&path, |file| file.write_all(&encode_png(texture)?))?);
     }
     files.into_iter().rev().try_for_each(Staged::commit)
 }
@@ -36,11 +34,7 @@ pub(super) fn write(path: &Path, scene: &Scene) -> Result<()> {
 /// A name that no reader can take for a new statement, a comment, an option or a path.
 fn one_word(name: &str) -> String {
     let keeps = |c: char| c.is_alphanumeric() || matches!(c, '.' | '-');
-    let word: String = name
-        .chars()
-        .take(200)
-        .map(|c| if keeps(c) { c } else { '_' })
-        .collect();
+    let word: String = name.chars().take(200).map(|c| if keeps(c) { c } else { '_' }).collect();
     match word.trim_start_matches(['.', '-']) {
         "" => "unnamed".to_owned(),
         word => word.to_owned(),

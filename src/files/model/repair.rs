@@ -29,11 +29,7 @@ pub(super) fn mend_normals(mesh: &mut Mesh) {
 
 /// A unit tangent with a sign of ±1, whatever was given.
 pub(super) fn unit_tangent([x, y, z, w]: [f32; 4], normal: [f32; 3]) -> [f32; 4] {
-    let any = || {
-        Vec3::from(normal)
-            .normalize_or(Vec3::Y)
-            .any_orthonormal_vector()
-    };
+    let any = || Vec3::from(normal).normalize_or(Vec3::Y).any_orthonormal_vector();
     let tangent = Vec3::new(x, y, z).try_normalize().unwrap_or_else(any);
     tangent.extend(if w < 0.0 { -1.0 } else { 1.0 }).into()
 }
@@ -42,9 +38,7 @@ pub(super) fn unit_tangent([x, y, z, w]: [f32; 4], normal: [f32; 3]) -> [f32; 4]
 pub(super) fn faceted(mesh: &Mesh) -> Mesh {
     fn spread<T: Copy>(values: &[T], mesh: &Mesh) -> Vec<T> {
         let indices = mesh.indices.iter();
-        indices
-            .filter_map(|i| values.get(i as usize).copied())
-            .collect()
+        indices.filter_map(|i| values.get(i as usize).copied()).collect()
     }
     let count = mesh.triangle_count() as u32;
     let mut flat = Mesh {
@@ -77,6 +71,5 @@ pub(super) fn append(mesh: &mut Mesh, part: &Mesh) {
     join(&mut mesh.colors, &part.colors, counts, [1.0; 4]);
     join(&mut mesh.tangents, &part.tangents, counts, [0.0; 4]);
     let triangles = part.indices.triangles();
-    mesh.indices
-        .extend(triangles.map(|triangle| triangle.map(|index| index + first as u32)));
+    mesh.indices.extend(triangles.map(|triangle| triangle.map(|index| index + first as u32)));
 }

@@ -50,8 +50,7 @@ impl<'a> Scene<'a> {
                     scene.add(
                         Part::Prop,
                         &props.model.meshes,
-                        copy.tint
-                            .map(|tint| (tint * TINT_STEPS).round() / TINT_STEPS),
+                        copy.tint.map(|tint| (tint * TINT_STEPS).round() / TINT_STEPS),
                         position + Vec3::from(copy.position).as_dvec3(),
                         Some((rotation, copy.scale.into())),
                     );
@@ -70,25 +69,15 @@ impl<'a> Scene<'a> {
         instance: Option<(DQuat, f64)>,
     ) {
         let meshes = meshes.iter().filter(|mesh| !mesh.indices.is_empty());
-        let meshes: Vec<_> = meshes
-            .map(|mesh| (mesh, self.material_slot(mesh, part, tint)))
-            .collect();
+        let meshes: Vec<_> =
+            meshes.map(|mesh| (mesh, self.material_slot(mesh, part, tint))).collect();
         if !meshes.is_empty() {
-            self.objects.push(Object {
-                part,
-                meshes,
-                position,
-                instance,
-            });
+            self.objects.push(Object { part, meshes, position, instance });
         }
     }
 
     fn material_slot(&mut self, mesh: &Mesh, part: Part, tint: [f32; 3]) -> usize {
-        let key = (
-            mesh.material.as_ref().map(Arc::as_ptr),
-            part,
-            tint.map(f32::to_bits),
-        );
+        let key = (mesh.material.as_ref().map(Arc::as_ptr), part, tint.map(f32::to_bits));
         *self.material_slots.entry(key).or_insert_with(|| {
             let mut material = match (&mesh.material, part) {
                 (Some(material), _) => Material::clone(material),
@@ -101,18 +90,9 @@ impl<'a> Scene<'a> {
             // Both formats want fractions. Unlike `clamp`, this also turns NaN into one.
             let fraction =
                 |value: &mut f32| *value = if *value > 0.0 { value.min(1.0) } else { 0.0 };
-            material
-                .color
-                .iter_mut()
-                .chain(&mut material.emissive)
-                .for_each(fraction);
-            [&mut material.roughness, &mut material.metallic]
-                .into_iter()
-                .for_each(fraction);
-            if let Some(texture) = material
-                .texture
-                .as_ref()
-                .filter(|t| !self.textures.contains(t))
+            material.color.iter_mut().chain(&mut material.emissive).for_each(fraction);
+            [&mut material.roughness, &mut material.metallic].into_iter().for_each(fraction);
+            if let Some(texture) = material.texture.as_ref().filter(|t| !self.textures.contains(t))
             {
                 self.textures.push(texture.clone());
             }
@@ -132,17 +112,13 @@ impl<'a> Scene<'a> {
 
     pub fn validate(&self) -> Result<()> {
         if self.objects.is_empty() {
-            return Err(fault(
-                "was not written: there are no triangles to put in it",
-            ));
+            return Err(fault("was not written: there are no triangles to put in it"));
         }
         let mut checked = rustc_hash::FxHashSet::default();
         for object in &self.objects {
             let (rotation, scale) = object.instance.unwrap_or_default();
             if !(object.position.is_finite() && rotation.is_finite() && scale.is_finite()) {
-                return Err(fault(
-                    "was not written: a chunk's or prop's place is not finite",
-                ));
+                return Err(fault("was not written: a chunk's or prop's place is not finite"));
             }
             for &(mesh, _) in &object.meshes {
                 if checked.insert(std::ptr::from_ref(mesh)) {
