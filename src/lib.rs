@@ -20,3 +20,5 @@ mod world;
 
 pub use collide::{Collider, Contact, Part};
 pub use error::{Error, ErrorKind, Result, WORLD_LIMIT};
+pub use terrain::Terrain;
+pub use world::{Triangles, World, WorldBuilder};

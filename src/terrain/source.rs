@@ -37,8 +37,8 @@ fn surroundings(square: &Rect) -> Rect {
 
 impl Landscape {
     /// Calls `mix` with the index of each earthwork that can change the chunk, and the area to ask it about.
-    pub fn earthworks_of(&self, plan: &ChunkPlan, mut mix: impl FnMut(usize, &Rect)) {
-        let area = surroundings(&plan.footprint);
+    pub fn earthworks_of(&self, footprint: Rect, mut mix: impl FnMut(usize, &Rect)) {
+        let area = surroundings(&footprint);
         self.earthworks
             .iter()
             .enumerate()

@@ -1,0 +1,104 @@
+//! The triangles of a region, for a physics engine.
+
+use glam::{DQuat, DVec3, Vec3, Vec3Swizzles};
+
+use super::World;
+use crate::error::{Error, Result, catch_panic, check_point, check_range};
+use crate::mesh::{Instance, Mesh};
+use crate::stream::{ChunkData, Surroundings};
+use crate::surface::Rect;
+
+/// Metres along a side of the largest region.
+const MAX_SIDE: f64 = 20_000.0;
+const MAX_TRIANGLES: usize = 20_000_000;
+
+/// A triangle soup, from [`World::triangles`].
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Triangles {
+    /// The world position that `positions` are relative to: the region's middle, at height 0.
+    pub origin: [f64; 3],
+    /// The corners.
+    pub positions: Vec<[f32; 3]>,
+    /// Three corners each, counter-clockwise seen from outside.
+    pub indices: Vec<[u32; 3]>,
+}
+
+impl World {
+    /// The triangles of tracks and the terminal that reach into `area`, at full detail, with the
+    /// terminal's props. The terrain comes from [`height_grid`](Self::height_grid); its scatter is
+    /// in neither. Up to 20 km a side and 20 million triangles.
+    pub fn triangles(&self, area: Rect) -> Result<Triangles> {
+        for corner in [area.min, area.max] {
+            check_point("area", corner)?;
+        }
+        for side in area.size() {
+            check_range("area", side, 0.0..=MAX_SIDE)?;
+        }
+        let ([x, z], [width, depth]) = (area.center(), area.size());
+        let surroundings = Surroundings::new([x, z], 0.0, width.max(depth) / 2.0);
+        let mut soup = Triangles { origin: [x, 0.0, z], ..Triangles::default() };
+        let (mut keys, mut data) = (Vec::new(), ChunkData::default());
+        for source in self.structures.iter().map(|placed| &placed.structure) {
+            source.roots(&surroundings, &mut keys);
+            keys.sort_unstable();
+            keys.dedup();
+            while let Some(key) = keys.pop() {
+                let plan = source.plan(key);
+                if !plan.footprint.intersects(&area) {
+                    continue;
+                }
+                let waiting = keys.len();
+                if plan.split_distance > 0.0 {
+                    source.children(key, &mut keys);
+                }
+                if keys.len() == waiting {
+                    data.clear();
+                    catch_panic("the terrain function", || source.build(key, &mut data))?;
+                    soup.add_chunk(&data, &area)?;
+                }
+            }
+        }
+        Ok(soup)
+    }
+}
+
+impl Triangles {
+    fn add_chunk(&mut self, data: &ChunkData, area: &Rect) -> Result<()> {
+        let as_built = Instance::new([0.0; 3], 0.0);
+        data.meshes().iter().for_each(|mesh| self.add(mesh, &as_built, data.origin, area));
+        for props in data.props() {
+            for instance in &props.instances {
+                let meshes = props.model.meshes.iter();
+                meshes.for_each(|mesh| self.add(mesh, instance, data.origin, area));
+            }
+        }
+        if self.indices.len() > MAX_TRIANGLES {
+            return Err(Error::invalid(
+                "area",
+                format_args!("holds over {MAX_TRIANGLES} triangles"),
+            ));
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, mesh: &Mesh, instance: &Instance, origin: [f64; 3], area: &Rect) {
+        let rotation = DQuat::from_array(instance.rotation.map(f64::from));
+        let origin = DVec3::from(origin) + Vec3::from(instance.position).as_dvec3();
+        let place = |&local| origin + rotation * (Vec3::from(local) * instance.scale).as_dvec3();
+        let points: Vec<DVec3> = mesh.positions.iter().map(place).collect();
+        let mut numbers = vec![None; points.len()];
+        for triangle in mesh.indices.triangles() {
+            let [a, b, c] = triangle.map(|corner| points[corner as usize].xz());
+            if Rect::new(a.min(b).min(c), a.max(b).max(c)).intersects(area) {
+                self.indices.push(triangle.map(|corner| {
+                    *numbers[corner as usize].get_or_insert_with(|| {
+                        let local = points[corner as usize] - DVec3::from(self.origin);
+                        self.positions.push(local.as_vec3().into());
+                        self.positions.len() as u32 - 1
+                    })
+                }));
+            }
+        }
+    }
+}
