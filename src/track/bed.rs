@@ -39,7 +39,7 @@ pub(super) struct Bed {
     ends: [DVec2; 2],
     /// Unit directions at the ends; zero for an upright span, whose bed is a disc.
     ways: [DVec2; 2],
-    levels: [f64; 2],
+    pub levels: [f64; 2],
     length: f64,
     /// Metres from the middle within which it applies in full.
     flat: f64,
@@ -222,10 +222,6 @@ impl Bed {
         let skew_allowance =
             (level(share) - level(share - skew / self.length.max(1e-9))).abs().min(DROP / 4.0);
         Some(lowest + SLACK + skew_allowance - (SINK[0] * reach).min(SINK[1]))
-    }
-
-    pub fn words(&self) -> [f64; 2] {
-        self.levels
     }
 }
 

@@ -67,8 +67,8 @@ impl ChunkSource for Road {
         let area = surroundings.area(f64::INFINITY);
         match &self.layout {
             Layout::Authored(circuit) => circuit.part_tree.overlapping(&area, |index| {
-                let (node, part) = circuit.parts[index].name;
-                keys.push(ChunkKey::new(1, node, part));
+                let (place, part) = circuit.parts[index].name;
+                keys.push(ChunkKey::new(1, place, part));
             }),
             Layout::Endless(endless) => {
                 keys.extend(endless.legs(&area).map(|leg| ChunkKey::new(TOP, leg, 0)))

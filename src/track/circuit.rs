@@ -1,16 +1,14 @@
 //! An authored track, open or closed, set on the land.
-//!
-//! Its chunks are named after nodes, and each holds a whole number of tiles, so moving a node
-//! changes only the chunks near it.
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
-use rustc_hash::FxHasher;
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::bed::{Bed, Envelope, REACH, low_edge};
 use super::chunks::estimate_bytes;
+use super::divide::{Name, divide};
 use super::grid::SpanGrid;
 use super::nearest::{Guard, Search};
 use super::pillar::Pillar;
@@ -21,8 +19,6 @@ use crate::noise::hash;
 use crate::path::{Path, PathBuilder, RectTree, Span};
 use crate::surface::{Rect, Sample};
 
-/// Metres: the longest chunk, and the shortest unless the whole track is shorter.
-const CHUNK_LENGTHS: [f64; 2] = [256.0, 32.0];
 /// Pillars stand at the first start of a span that is this many metres on.
 const PILLAR_SPACING: f64 = 16.0;
 
@@ -36,15 +32,14 @@ pub(super) struct Circuit {
     envelope: Envelope,
     /// Running sums of a hash of each bed, from 0.
     bed_hashes: Vec<u64>,
-    /// In order of name.
     pub parts: Vec<Part>,
+    part_numbers: FxHashMap<Name, usize>,
     pub part_tree: RectTree,
 }
 
 /// The spans of one chunk.
 pub(super) struct Part {
-    /// Its first node, and which part it is of the way from there to the next.
-    pub name: (i64, i64),
+    pub name: Name,
     pub spans: Range<usize>,
     pub footprint: Rect,
     pub revision: u64,
@@ -87,11 +82,11 @@ impl Circuit {
         let mut bed_hashes = vec![0u64];
         for (span, bed) in spans.iter().zip(&beds) {
             let own =
-                hash(fingerprint(span), [bed.words()[0], bed.words()[1], girth.margin].map(bits));
+                hash(fingerprint(span), [bed.levels[0], bed.levels[1], girth.margin].map(bits));
             bed_hashes.push(bed_hashes[bed_hashes.len() - 1].wrapping_add(own));
         }
         let look = theme.fingerprint();
-        let part = |(name, range): ((i64, i64), Range<usize>)| {
+        let part = |(name, range): (Name, Range<usize>)| {
             let mut revision = look;
             for index in range.clone() {
                 let [left, right] =
@@ -117,6 +112,7 @@ impl Circuit {
             grid: SpanGrid::new(spans, solid_reach),
             envelope: Envelope::around(&beds),
             part_tree: RectTree::new(parts.iter().map(|part| part.footprint).collect()),
+            part_numbers: parts.iter().map(|part| part.name).zip(0..).collect(),
             path,
             guards,
             beds,
@@ -152,9 +148,8 @@ impl Circuit {
         }
     }
 
-    pub fn part(&self, name: (i64, i64)) -> Option<&Part> {
-        let index = self.parts.binary_search_by_key(&name, |part| part.name);
-        index.ok().map(|index| &self.parts[index])
+    pub fn part(&self, name: Name) -> Option<&Part> {
+        self.part_numbers.get(&name).map(|&index| &self.parts[index])
     }
 
     /// The sum of the hashes of the beds whose spans overlap `area`.
@@ -240,30 +235,4 @@ fn footing(
         tree.overlapping(&Rect::around(point, REACH), |index| visit(&beds[index], false));
     };
     Some(if track.earthworks { earthwork::reshape(point, ground, near) } else { ground }.height)
-}
-
-/// The chunks, by halving the range of node numbers until each part is short enough.
-fn divide(path: &Path) -> Vec<((i64, i64), Range<usize>)> {
-    let (nodes, spans) = (path.span_nodes(), path.spans());
-    let mut parts: Vec<((i64, i64), Range<usize>)> = Vec::new();
-    let mut pending = vec![(0, (nodes[nodes.len() - 1] + 1).next_power_of_two())];
-    while let Some((first, count)) = pending.pop() {
-        let [start, end] =
-            [first, first + count].map(|node| nodes.partition_point(|&own| own < node));
-        // Summed afresh: a difference of stations would round differently after a distant edit.
-        let length: f64 = spans[start..end].iter().map(|span| span.length).sum();
-        if length > CHUNK_LENGTHS[0] && count > 1 {
-            pending.extend([(first + count / 2, count / 2), (first, count / 2)]);
-        } else if let Some((_, last)) = parts.last_mut().filter(|_| length < CHUNK_LENGTHS[1]) {
-            last.end = end;
-        } else {
-            let pieces = ((length / CHUNK_LENGTHS[0]).ceil() as usize).min(end - start);
-            let border = |piece: usize| start + (end - start) * piece / pieces;
-            parts.extend(
-                (0..pieces)
-                    .map(|piece| ((first.into(), piece as i64), border(piece)..border(piece + 1))),
-            );
-        }
-    }
-    parts
 }

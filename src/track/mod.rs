@@ -15,6 +15,7 @@ mod bed;
 mod chunks;
 mod circuit;
 mod description;
+mod divide;
 mod earthwork;
 mod endless;
 mod grid;
