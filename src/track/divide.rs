@@ -35,7 +35,8 @@ pub(super) fn divide(path: &Path) -> Vec<(Name, Range<usize>)> {
         .collect();
     let mut starts = vec![(rank(0), 0)];
     for (index, own) in candidates.iter().enumerate() {
-        let is_near = |other: &&(i64, usize)| (stations[other.1] - stations[own.1]).abs() < SHORTEST;
+        let is_near =
+            |other: &&(i64, usize)| (stations[other.1] - stations[own.1]).abs() < SHORTEST;
         let before = candidates[..index].iter().rev().take_while(is_near);
         let after = candidates[index + 1..].iter().take_while(is_near);
         if before.chain(after).all(|other| own < other) {

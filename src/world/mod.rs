@@ -4,6 +4,7 @@ mod builder;
 mod chunks;
 mod queries;
 mod structure;
+mod tracks;
 mod triangles;
 
 use std::fmt;

@@ -1,0 +1,62 @@
+//! The tracks of a world.
+
+use super::structure::{Site, Structure};
+use super::{World, WorldBuilder};
+use crate::error::{Error, Result};
+use crate::surface::Rect;
+use crate::track::{Land, Road, Track};
+
+impl WorldBuilder {
+    /// Adds a track. A world may hold up to 255; they are numbered from 0, in this order.
+    pub fn track(self, track: Track) -> Self {
+        self.structure(move |site| road(&track, site))
+    }
+}
+
+impl World {
+    /// One of its tracks, as built.
+    pub fn track(&self, index: usize) -> Option<&Road> {
+        self.tracks().nth(index)
+    }
+
+    /// All of its tracks, in order.
+    pub fn tracks(&self) -> impl Iterator<Item = &Road> {
+        self.structures()
+    }
+
+    /// Adds a track after the others, and gives its index. Collision has it at once.
+    pub fn add_track(&mut self, track: Track) -> Result<usize> {
+        self.add_structure(road(&track, self.site())?)?;
+        Ok(self.tracks().count() - 1)
+    }
+
+    /// Puts another track in the place of one. A streamer rebuilds only the chunks that differ.
+    pub fn replace_track(&mut self, index: usize, track: Track) -> Result<()> {
+        let is_done = self.replace_structure(index, road(&track, self.site())?);
+        is_done.then_some(()).ok_or_else(|| self.no_track(index))
+    }
+
+    /// Removes a track and its earthworks. The later ones move down by one.
+    pub fn remove_track(&mut self, index: usize) -> Result<()> {
+        self.remove_structure::<Road>(index).then_some(()).ok_or_else(|| self.no_track(index))
+    }
+
+    fn no_track(&self, index: usize) -> Error {
+        let count = self.tracks().count();
+        Error::invalid(
+            "index",
+            format_args!("is {index}; it must be under {count}, the number of tracks"),
+        )
+    }
+}
+
+fn road(track: &Track, site: &Site) -> Result<Road> {
+    let Site { seed, ground, water, revision } = site.clone();
+    Road::new(track, &Land { seed, ground, water, revision })
+}
+
+impl Structure for Road {
+    fn earthwork_revision(&self, area: &Rect) -> u64 {
+        self.bed_revision(area)
+    }
+}
