@@ -20,5 +20,6 @@ mod world;
 
 pub use collide::{Collider, Contact, Part};
 pub use error::{Error, ErrorKind, Result, WORLD_LIMIT};
+pub use stream::{Event, StreamSettings, Streamer, Viewer};
 pub use terrain::Terrain;
 pub use world::{Triangles, World, WorldBuilder};

@@ -1,0 +1,144 @@
+//! The memory budget. Jobs start only when their bytes fit, and all split distances are squeezed
+//! by one factor until everything that is wanted fits, which keeps the levels nested.
+
+use super::Planner;
+use super::tree::{Node, NodeId};
+use crate::error::{Error, Result};
+use crate::stream::StreamSettings;
+
+/// Detail grows back while the wanted bytes are under this share of what fits.
+const CALM: f64 = 0.8;
+/// Metres after which a shortage says nothing about what would fit now.
+const SHORTAGE_REACH: f64 = 500.0;
+/// Metres. A split distance that is squeezed below this is dropped, or the chunks right under a
+/// viewer would always be the finest.
+const LEAST_SPLIT: f64 = 4.0;
+const LEAST_SQUEEZE: f64 = 1e-6;
+
+pub(super) struct Memory {
+    /// What the active nodes will hold once they are loaded.
+    pub wanted: usize,
+    /// Loaded, built, and promised to jobs.
+    pub held: usize,
+    /// The part of `held` that is promised to jobs in the queue.
+    pub queued: usize,
+    /// From 1 down to 0.
+    pub squeeze: f64,
+    /// The wanted bytes and the odometer after the last squeeze. Growing back at once would thrash.
+    shortage: Option<(usize, f64)>,
+    has_refused: bool,
+    is_hopeless: bool,
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        let (shortage, has_refused, is_hopeless) = Default::default();
+        Self { wanted: 0, held: 0, queued: 0, squeeze: 1.0, shortage, has_refused, is_hopeless }
+    }
+}
+
+/// What may be wanted. The rest is for chunks on their way out.
+fn limit(settings: &StreamSettings) -> usize {
+    settings.memory_budget / 10 * 9
+}
+
+impl Memory {
+    pub fn split_distance(&self, unsqueezed: f64) -> f64 {
+        if self.squeeze == 1.0 {
+            return unsqueezed;
+        }
+        Some(unsqueezed.min(1e6) * self.squeeze)
+            .filter(|&split| split >= LEAST_SPLIT)
+            .unwrap_or(0.0)
+    }
+
+    /// Stops a pass from planning far more than could ever fit.
+    pub fn may_grow(&mut self, settings: &StreamSettings) -> bool {
+        let may = self.wanted / 2 <= limit(settings);
+        self.has_refused |= !may;
+        may
+    }
+
+    pub fn forget_shortage(&mut self) {
+        self.shortage = None;
+    }
+}
+
+impl Planner {
+    /// Decides on what is due, at the most detail that fits.
+    pub(super) fn want(&mut self) {
+        if let Some(growth) = self.growth() {
+            self.memory.squeeze = (self.memory.squeeze * growth).clamp(LEAST_SQUEEZE, 1.0);
+            self.is_all_due = true;
+        }
+        let (limit, before) = (limit(&self.settings), self.memory.squeeze);
+        loop {
+            self.visit_roots();
+            let memory = &mut self.memory;
+            let has_refused = std::mem::take(&mut memory.has_refused);
+            if memory.wanted > limit && memory.squeeze > 0.0 {
+                // The bytes go with the square of the distances.
+                memory.squeeze *= (limit as f64 / memory.wanted as f64).sqrt().clamp(0.5, 0.93);
+                memory.squeeze *= f64::from(memory.squeeze >= LEAST_SQUEEZE);
+            } else if !has_refused || memory.squeeze == 0.0 {
+                break;
+            }
+            self.is_all_due = true;
+        }
+        if self.memory.squeeze < before {
+            self.memory.shortage = Some((self.memory.wanted, self.odometer));
+        }
+
+        let outcome = self.check_memory();
+        if let (Err(error), false) = (&outcome, self.memory.is_hopeless) {
+            self.fail(None, error.clone());
+        }
+        self.memory.is_hopeless = outcome.is_err();
+    }
+
+    /// Fails if not even the roots fit.
+    pub fn check_memory(&self) -> Result<()> {
+        let (wanted, budget) = (self.memory.wanted, self.settings.memory_budget);
+        if wanted <= budget || self.is_revising() {
+            return Ok(());
+        }
+        let problem = format_args!(
+            "is {budget} bytes, but the coarsest chunks in view need {wanted}; raise it, or shorten \
+             the view distance"
+        );
+        Err(Error::invalid("memory_budget", problem))
+    }
+
+    /// The factor by which squeezed detail can grow back now, if it can.
+    pub(super) fn growth(&self) -> Option<f64> {
+        let Memory { wanted, squeeze, shortage, .. } = self.memory;
+        let recent = shortage.filter(|(_, odometer)| self.odometer - odometer < SHORTAGE_REACH);
+        let fits = recent.map_or(usize::MAX, |(bytes, _)| bytes).min(limit(&self.settings));
+        let headroom = CALM * fits as f64 / wanted.max(1) as f64;
+        (squeeze < 1.0 && headroom > 1.0).then(|| headroom.sqrt().clamp(1.03, 2.0))
+    }
+
+    /// Brings a node's share of the wanted bytes up to date.
+    pub(super) fn recharge(&mut self, id: NodeId) {
+        let node = &mut self.tree[id];
+        let is_replacing = node.serial != 0 || node.successor.is_some();
+        let old = node.loaded.filter(|_| is_replacing).map_or(0, |loaded| loaded.bytes);
+        // Counting the node itself bounds a source of endless empty chunks.
+        let charge = if node.is.active { node.plan.bytes.max(size_of::<Node>()) + old } else { 0 };
+        self.memory.wanted = self.memory.wanted - node.charge + charge;
+        node.charge = charge;
+    }
+
+    /// What multiplies the source's split distances now.
+    pub fn scale(&self) -> f64 {
+        self.settings.detail * self.memory.squeeze
+    }
+
+    /// Updates the figures, once `keep_spares` has fitted spare buffers into the room it is given.
+    pub fn count_bytes(&mut self, keep_spares: impl FnOnce(usize) -> usize) {
+        let in_use = self.memory.held - self.memory.queued;
+        self.stats.bytes = in_use + keep_spares(self.settings.memory_budget.saturating_sub(in_use));
+        self.stats.peak_bytes = self.stats.peak_bytes.max(self.stats.bytes);
+        self.stats.wanted_bytes = self.memory.wanted;
+    }
+}

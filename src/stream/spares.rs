@@ -1,0 +1,73 @@
+//! The memory of dropped chunks, kept for later ones as far as the budget has room.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::ChunkKey;
+use super::chunk::Parcel;
+
+/// How many of the newest are searched for one of the right size.
+const SEARCHED: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Spares(Mutex<Shelf>);
+
+#[derive(Default)]
+struct Shelf {
+    /// Oldest first, each with its layer and its size.
+    parcels: VecDeque<(u32, usize, Box<Parcel>)>,
+    bytes: usize,
+    room: usize,
+}
+
+impl Shelf {
+    fn trim(&mut self) {
+        while self.bytes > self.room
+            && let Some((_, bytes, _)) = self.parcels.pop_front()
+        {
+            self.bytes -= bytes;
+        }
+    }
+}
+
+impl Spares {
+    /// Frees what is over `room` bytes, and gives the bytes that are kept.
+    pub fn set_room(&self, room: usize) -> usize {
+        let mut shelf = self.0.lock();
+        shelf.room = room;
+        shelf.trim();
+        shelf.bytes
+    }
+
+    pub fn put(&self, parcel: Box<Parcel>) {
+        let bytes = parcel.data.capacity_bytes() + size_of::<Parcel>();
+        let mut shelf = self.0.lock();
+        shelf.parcels.push_back((parcel.key.layer, bytes, parcel));
+        shelf.bytes += bytes;
+        shelf.trim();
+    }
+
+    /// An empty parcel for a chunk of about `bytes`. A far larger one is left alone, or in time
+    /// every buffer would be as large as the largest chunk.
+    pub fn take(self: &Arc<Self>, key: ChunkKey, bytes: usize) -> Box<Parcel> {
+        let mut shelf = self.0.lock();
+        let fits = |&at: &usize| {
+            let (layer, size, _) = shelf.parcels[at];
+            layer == key.layer && size / 4 <= bytes + size_of::<Parcel>()
+        };
+        let found = (0..shelf.parcels.len()).rev().take(SEARCHED).find(fits);
+        let spare = found.and_then(|at| shelf.parcels.swap_remove_back(at));
+        shelf.bytes -= spare.as_ref().map_or(0, |(_, size, _)| *size);
+        shelf.room = shelf.room.saturating_sub(bytes);
+        shelf.trim();
+        drop(shelf);
+
+        let fresh = || Box::new(Parcel { home: Arc::downgrade(self), ..Parcel::default() });
+        let mut parcel = spare.map_or_else(fresh, |(.., parcel)| parcel);
+        parcel.key = key;
+        parcel.data.clear();
+        parcel
+    }
+}

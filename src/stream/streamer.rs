@@ -1,0 +1,195 @@
+//! The planner and the workers, joined and given a clock.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::DVec2;
+
+use super::planner::{CULPRIT, Planner};
+use super::pool::Pool;
+use super::{ChunkSource, Events, StreamSettings, StreamStats, Surroundings, Viewer};
+use crate::error::{Error, ErrorKind, Result, catch_panic};
+
+/// With no job finished for this long, the workers count as stuck and get an extra thread.
+const STUCK: Duration = Duration::from_millis(250);
+/// With no job finished for this long, an edit is shown without the chunks that it still lacks.
+const OVERDUE: Duration = Duration::from_secs(2);
+/// How often `settle` looks up from waiting.
+const SETTLE_STEP: Duration = Duration::from_millis(20);
+
+/// Builds chunks around viewers on worker threads, and says what to upload and draw.
+///
+/// After the events of any one update, each covered point of the ground is shown exactly once.
+/// The [crate's first example](crate) is the whole loop.
+pub struct Streamer {
+    planner: Planner,
+    pool: Pool,
+    /// When a job last finished, or there was none to wait for.
+    last_progress: Instant,
+}
+
+impl Streamer {
+    /// Starts the workers. `source` is a `World`, or a [`ChunkSource`] of your own.
+    pub fn new(source: &(impl ChunkSource + Clone), settings: StreamSettings) -> Result<Self> {
+        Self::start(Arc::new(source.clone()), settings, None)
+    }
+
+    /// Builds on up to [`StreamSettings::workers`] threads of your rayon pool, instead of its own.
+    /// An update that has new jobs then allocates a task for each of them.
+    pub fn in_pool(
+        source: &(impl ChunkSource + Clone),
+        settings: StreamSettings,
+        pool: Arc<rayon::ThreadPool>,
+    ) -> Result<Self> {
+        Self::start(Arc::new(source.clone()), settings, Some(pool))
+    }
+
+    fn start(
+        source: Arc<dyn ChunkSource>,
+        settings: StreamSettings,
+        lent: Option<Arc<rayon::ThreadPool>>,
+    ) -> Result<Self> {
+        let settings = settings.checked()?;
+        // A source may prepare itself on first use, which should not cost the first frame. If it
+        // fails, it fails again in an update, where that is reported.
+        _ = catch_panic(CULPRIT, || {
+            let mut keys = Vec::new();
+            source.roots(&Surroundings::new([0.0; 2], 1.0, 0.0), &mut keys);
+            Ok(keys.first().map(|&key| source.plan(key)))
+        });
+        Ok(Self {
+            pool: Pool::new(source.clone(), settings.workers, lent)?,
+            planner: Planner::new(source, settings),
+            last_progress: Instant::now(),
+        })
+    }
+
+    /// Call once a frame, with up to 4,096 viewers, best in the same order each time. It never
+    /// waits for a worker.
+    pub fn update(&mut self, viewers: &[Viewer]) -> Events<'_> {
+        let StreamSettings { build_budget, load_budget, unload_budget, .. } = self.settings();
+        let load_budget = self.planner.events.is_empty().then_some(load_budget);
+        self.step(viewers, build_budget, load_budget, unload_budget);
+        Events::new(&mut self.planner.events)
+    }
+
+    fn step(&mut self, viewers: &[Viewer], build: Duration, load: Option<usize>, unload: usize) {
+        let was_idle = self.planner.stats.pending == 0;
+        let mut has_progressed = self.pool.collect(&mut self.planner);
+        self.planner.look(viewers);
+        if self.planner.settings.workers == 0 {
+            self.pool.dispatch(&mut self.planner);
+            self.pool.build_here(build);
+            has_progressed |= self.pool.collect(&mut self.planner);
+        }
+
+        let now = Instant::now();
+        if was_idle || has_progressed || self.planner.has_built_chunks() {
+            self.last_progress = now;
+        } else if now - self.last_progress > OVERDUE && self.planner.is_revising() {
+            self.planner.commit();
+            self.last_progress = now;
+        } else if now - self.last_progress > STUCK && self.planner.settings.workers > 0 {
+            self.pool.relieve();
+        }
+
+        self.planner.swap(load, unload);
+        self.pool.dispatch(&mut self.planner);
+    }
+
+    /// Blocks until everything that `viewers` want is built, for a loading screen. The next
+    /// [`update`](Self::update) hands it all over, whatever the budgets.
+    ///
+    /// After `timeout` it gives [`ErrorKind::TimedOut`] and keeps what is done. A chunk that fails
+    /// is reported in the events, not here.
+    pub fn settle(&mut self, viewers: &[Viewer], timeout: Duration) -> Result<()> {
+        viewers.iter().try_for_each(|viewer| viewer.gaze(&self.planner.settings).map(drop))?;
+        let start = Instant::now();
+        loop {
+            let patience = timeout.saturating_sub(start.elapsed()).min(SETTLE_STEP);
+            self.step(viewers, patience, Some(usize::MAX), usize::MAX);
+            if self.planner.is_settled() {
+                return Ok(());
+            }
+            self.planner.check_memory()?;
+            if start.elapsed() >= timeout {
+                let pending = self.planner.stats.pending;
+                let message = format!("{pending} chunks were still not built after {timeout:?}");
+                return Err(Error::new(ErrorKind::TimedOut, message));
+            }
+            if self.planner.settings.workers > 0 {
+                self.pool.wait(patience);
+            }
+        }
+    }
+
+    /// From 0 to 1: how many of the chunks that the viewers call for within `radius` metres of
+    /// `point`, on the map, have been handed over or have failed for good. It is 0 for a point that
+    /// no viewer sees.
+    pub fn progress(&self, point: impl Into<[f64; 3]>, radius: f64) -> f64 {
+        let [x, _, z] = point.into();
+        self.planner.progress(DVec2::new(x, z), radius)
+    }
+
+    /// Whether [`progress`](Self::progress) is 1.
+    pub fn is_ready(&self, point: impl Into<[f64; 3]>, radius: f64) -> bool {
+        self.progress(point, radius) == 1.0
+    }
+
+    /// Streams an edited world, or another one. Only the chunks that differ are rebuilt, and they
+    /// swap in one update. A source of your own marks them with
+    /// [`ChunkPlan::revision`](super::ChunkPlan::revision).
+    pub fn set_source(&mut self, source: &(impl ChunkSource + Clone)) {
+        self.planner.set_source(Arc::new(source.clone()));
+    }
+
+    /// For a host that lost its GL context: the next update hides and unloads every chunk, whatever
+    /// the budget, and then all are loaded again.
+    pub fn reload_all(&mut self) {
+        self.planner.reload_all();
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> StreamSettings {
+        self.planner.settings
+    }
+
+    /// Changes any setting but `workers`, from the next update on.
+    pub fn set_settings(&mut self, settings: StreamSettings) -> Result<()> {
+        if settings.workers != self.settings().workers {
+            return Err(Error::invalid("workers", "cannot change; make a new streamer"));
+        }
+        self.planner.set_settings(settings.checked()?);
+        Ok(())
+    }
+
+    /// Changes [`StreamSettings::view_distance`].
+    pub fn set_view_distance(&mut self, view_distance: f64) -> Result<()> {
+        self.set_settings(StreamSettings { view_distance, ..self.settings() })
+    }
+
+    /// Changes [`StreamSettings::detail`].
+    pub fn set_detail(&mut self, detail: f64) -> Result<()> {
+        self.set_settings(StreamSettings { detail, ..self.settings() })
+    }
+
+    /// The detail in force: the setting, or less while memory is short. A shader multiplies morph
+    /// ranges and fade distances by it.
+    pub fn morph_scale(&self) -> f32 {
+        self.planner.scale() as f32
+    }
+
+    /// The figures as of the last update.
+    pub fn stats(&self) -> StreamStats {
+        self.planner.stats
+    }
+}
+
+impl fmt::Debug for Streamer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Streamer");
+        fields.field("settings", &self.settings()).field("stats", &self.stats());
+        fields.finish_non_exhaustive()
+    }
+}
