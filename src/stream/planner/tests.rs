@@ -1,1 +1,272 @@
+//! Drives the planner with no threads, and judges it from its events alone.
 
+mod host;
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::{Job, Planner};
+use crate::error::{Error, ErrorKind};
+use crate::noise::{hash, unit};
+use crate::stream::spares::Spares;
+use crate::stream::{Chunk, ChunkKey, ChunkSource, StreamSettings, Viewer};
+use host::{BYTES, Host, Squares};
+
+/// A planner, with workers that finish jobs in whatever order they are told to.
+struct Rig {
+    planner: Planner,
+    host: Host,
+    source: Squares,
+    queue: Vec<Job>,
+    running: Vec<(Job, Arc<dyn ChunkSource>)>,
+    /// The share of builds that fail, roots apart.
+    failing: f64,
+    draws: i64,
+}
+
+impl Rig {
+    fn new(settings: StreamSettings, source: Squares) -> Self {
+        let planner = Planner::new(Arc::new(source.clone()), settings);
+        let (host, queue, running) = (Host::new(&source), Vec::new(), Vec::new());
+        Self { planner, host, source, queue, running, failing: 0.0, draws: 0 }
+    }
+
+    fn random(&mut self) -> f64 {
+        self.draws += 1;
+        unit(hash(1, [self.draws]))
+    }
+
+    /// One update, after which `pace` of the queue starts and `pace` of what runs finishes.
+    fn update(&mut self, viewers: &[Viewer], pace: f64) {
+        let settings = self.planner.settings;
+        self.planner.look(viewers);
+        self.planner.swap(Some(settings.load_budget), settings.unload_budget);
+        self.planner.order(&mut self.queue);
+        self.planner.count_bytes(|_| 0);
+        self.host.apply(self.planner.events.drain(..), &settings, &self.planner.gazes);
+        assert_eq!(self.host.counts(), [self.planner.stats.shown, self.planner.stats.loaded]);
+        assert!(self.planner.stats.bytes <= settings.memory_budget);
+
+        let waiting = self.queue.len() - (self.queue.len() as f64 * pace).ceil() as usize;
+        let started = self.queue.drain(waiting..).map(|job| (job, self.planner.source.clone()));
+        self.running.extend(started);
+        for _ in 0..(self.running.len() as f64 * pace).ceil() as usize {
+            let which = (self.random() * self.running.len() as f64) as usize;
+            let (job, source) = self.running.swap_remove(which);
+            let mut parcel = Arc::new(Spares::default()).take(job.key, 0);
+            let mut built = source.build(job.key, &mut parcel.data);
+            if job.key.level < Squares::TOP && self.random() < self.failing {
+                built = Err(Error::new(ErrorKind::Source, "bad luck"));
+            }
+            self.planner.finish(job, built.map(|()| Chunk::new(parcel)));
+        }
+    }
+
+    fn settle(&mut self, viewers: &[Viewer]) {
+        for _ in 0..20_000 {
+            self.update(viewers, 1.0);
+            if self.planner.is_settled() && self.running.is_empty() {
+                return;
+            }
+        }
+        panic!("never settled: {:?}", self.planner.stats);
+    }
+
+    fn edit(&mut self, change: impl FnOnce(&mut Squares)) {
+        change(&mut self.source);
+        self.host.learn(&self.source);
+        self.planner.set_source(Arc::new(self.source.clone()));
+    }
+}
+
+fn settings() -> StreamSettings {
+    StreamSettings { view_distance: 300.0, ..StreamSettings::default() }
+}
+
+fn at([x, z]: [f64; 2]) -> Viewer {
+    Viewer::at([x, 0.0, z])
+}
+
+#[derive(Debug, Clone)]
+enum Move {
+    Travel { viewer: usize, velocity: [f64; 2], updates: usize },
+    Teleport { viewer: usize, to: [f64; 2] },
+    Crowd(usize),
+    Edit { viewer: usize, deepens: bool },
+    Undo,
+    Look { view_distance: f64, detail: f64 },
+    Pace(f64),
+    Reload,
+}
+
+fn moves() -> impl Strategy<Value = Move> {
+    let pair = |most: f64| [-most..most, -most..most];
+    let place = prop_oneof![pair(500.0), pair(1e9)];
+    prop_oneof![
+        6 => (0..3_usize, pair(2000.0), 1..12_usize)
+            .prop_map(|(viewer, velocity, updates)| Move::Travel { viewer, velocity, updates }),
+        1 => (0..3_usize, place).prop_map(|(viewer, to)| Move::Teleport { viewer, to }),
+        1 => (0..=3_usize).prop_map(Move::Crowd),
+        3 => (0..3_usize, any::<bool>()).prop_map(|(viewer, deepens)| Move::Edit { viewer, deepens }),
+        1 => Just(Move::Undo),
+        1 => (20.0..400.0, 0.5..1.5).prop_map(|(view_distance, detail)| Move::Look { view_distance, detail }),
+        1 => (0.05..1.0).prop_map(Move::Pace),
+        1 => Just(Move::Reload),
+    ]
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn the_swap_contract_holds_whatever_happens(
+        script in prop::collection::vec(moves(), 1..30),
+        loads in prop_oneof![Just(0), 1..60_usize],
+        unload_budget in 0..100_usize,
+        room in prop_oneof![Just(100_000), 300..700_usize],
+        failing in prop_oneof![Just(0.0), 0.0..0.5],
+        understated in any::<bool>(),
+    ) {
+        let (load_budget, memory_budget) = (loads * BYTES, room * BYTES);
+        let settings = StreamSettings { load_budget, unload_budget, memory_budget, ..settings() };
+        let mut rig = Rig::new(settings, Squares { understated, ..Squares::default() });
+        rig.failing = failing;
+        let (mut places, mut count, mut pace) = ([[0.0; 2], [90.0, -40.0], [-7000.0, 3.0]], 1, 0.5);
+        for step in script {
+            match step {
+                Move::Travel { viewer, velocity: [east, south], updates } => {
+                    for _ in 0..updates {
+                        places[viewer] = [places[viewer][0] + east / 60.0, places[viewer][1] + south / 60.0];
+                        let mut viewers = places.map(at);
+                        viewers[viewer] = viewers[viewer].moving([east / 10.0, 0.0, south / 10.0]);
+                        rig.update(&viewers[..count], pace);
+                    }
+                }
+                Move::Teleport { viewer, to } => places[viewer] = to,
+                Move::Crowd(viewers) => count = viewers,
+                Move::Edit { viewer, deepens } => rig.edit(|source| source.marks.push((places[viewer], deepens))),
+                Move::Undo => rig.edit(|source| _ = source.marks.pop()),
+                Move::Look { view_distance, detail } => {
+                    rig.planner.set_settings(StreamSettings { view_distance, detail, ..settings });
+                }
+                Move::Pace(share) => pace = share,
+                Move::Reload => {
+                    rig.planner.reload_all();
+                    rig.host.apply_reload(rig.planner.events.drain(..));
+                }
+            }
+            rig.update(&places.map(at)[..count], pace);
+        }
+
+        rig.settle(&places.map(at)[..count]);
+        rig.host.check_is_newest();
+        if failing == 0.0 && room == 100_000 {
+            rig.host.check_detail(&rig.planner.gazes, rig.planner.settings.detail);
+        }
+        rig.settle(&[]);
+        prop_assert_eq!(rig.host.counts(), [0, 0]);
+        prop_assert_eq!((rig.planner.memory.held, rig.planner.memory.wanted), (0, 0));
+    }
+}
+
+#[test]
+fn roots_are_built_first_and_then_the_nearest() {
+    let mut rig = Rig::new(settings(), Squares::default());
+    rig.update(&[at([100.0, 100.0])], 0.0);
+    let order: Vec<ChunkKey> = rig.queue.iter().rev().map(|job| job.key).collect();
+    let roots = order.iter().take_while(|key| key.level == Squares::TOP).count();
+    assert_eq!(order[0], ChunkKey::new(Squares::TOP, 0, 0));
+    assert!(order[roots..].iter().all(|key| key.level < Squares::TOP));
+    for (index, key) in order.iter().enumerate().skip(roots) {
+        assert!(order[..index].contains(&ChunkKey::new(key.level + 1, key.x >> 1, key.z >> 1)));
+    }
+    let finest: Vec<_> = order.iter().filter(|key| key.level == 1).collect();
+    let distance = |key: &ChunkKey| rig.source.plan(*key).footprint.distance([100.0, 100.0]);
+    assert!(distance(finest[0]) < 16.0 && distance(finest[finest.len() - 1]) > 32.0);
+}
+
+#[test]
+fn a_teleport_cancels_the_queue() {
+    let mut rig = Rig::new(settings(), Squares::default());
+    rig.update(&[at([0.0; 2])], 0.0);
+    let queued = rig.queue.len() as u64;
+    rig.update(&[at([1e6; 2])], 0.0);
+    assert_eq!(rig.planner.stats.cancelled, queued);
+    assert!(rig.queue.iter().all(|job| job.key.x > 1000));
+}
+
+#[test]
+fn pacing_across_a_border_rebuilds_nothing() {
+    let mut rig = Rig::new(settings(), Squares::default());
+    let mut built = Vec::new();
+    for _ in 0..4 {
+        for way in [1.0, -1.0] {
+            for step in -10..10 {
+                let viewer = at([way * f64::from(step), 5.0]).moving([way * 60.0, 0.0, 0.0]);
+                rig.update(&[viewer], 1.0);
+            }
+        }
+        built.push(rig.planner.stats.built);
+    }
+    assert_eq!(built[1], built[3]);
+}
+
+#[test]
+fn short_memory_coarsens_then_holds_still_then_grows_back() {
+    let viewers = [at([30.0, 70.0])];
+    let mut rig = Rig::new(settings(), Squares::default());
+    rig.settle(&viewers);
+    let wanted = rig.planner.stats.wanted_bytes;
+
+    let mut rig = Rig::new(StreamSettings { memory_budget: wanted / 4, ..settings() }, rig.source);
+    rig.settle(&viewers);
+    let settled = rig.planner.stats;
+    assert!(rig.planner.scale() < 1.0 && settled.bytes > wanted / 8);
+    rig.host.check_detail(&rig.planner.gazes, 0.0);
+    (0..500).for_each(|_| rig.update(&viewers, 1.0));
+    assert_eq!(rig.planner.stats, settled);
+
+    rig.planner.set_settings(settings());
+    rig.settle(&viewers);
+    rig.host.check_detail(&rig.planner.gazes, 1.0);
+}
+
+#[test]
+fn an_edit_rebuilds_just_the_chunks_over_it() {
+    let viewers = [at([30.0, 70.0])];
+    let mut rig = Rig::new(settings(), Squares::default());
+    rig.settle(&viewers);
+    let before = rig.planner.stats.built;
+    rig.edit(|source| source.marks.push(([31.0, 71.0], false)));
+    rig.settle(&viewers);
+    assert_eq!(rig.planner.stats.built - before, u64::from(Squares::TOP));
+    rig.host.check_is_newest();
+}
+
+#[test]
+fn an_edit_in_every_update_still_lets_detail_arrive() {
+    let mut rig = Rig::new(settings(), Squares::default());
+    for step in 0..40 {
+        let place = [f64::from(step) * 3.0, 70.0];
+        rig.edit(|source| source.marks.push((place, false)));
+        rig.update(&[at(place).moving([180.0, 0.0, 0.0])], 1.0);
+    }
+    rig.host.check_detail(&rig.planner.gazes, 1.0);
+    assert!(rig.host.versions_behind() <= 1);
+}
+
+#[test]
+fn a_still_viewer_costs_no_visit_to_any_chunk() {
+    let viewers = [at([30.0, 70.0])];
+    let mut rig = Rig::new(settings(), Squares::default());
+    rig.settle(&viewers);
+    // Were any root looked at, it would be found out of view and hidden.
+    let shown = rig.host.counts();
+    for root in rig.planner.roots.clone() {
+        rig.planner.tree[root].plan.footprint = crate::surface::Rect::around([1e8; 2], 1.0);
+    }
+    rig.update(&viewers, 1.0);
+    assert_eq!(rig.host.counts(), shown);
+}
