@@ -51,8 +51,8 @@ out vec4 pixel;
 void main() {
     vec3 up = normalize(normal), rock = vec3(0.3, 0.26, 0.22), grass = vec3(0.12, 0.25, 0.05);
     float light = 0.2 + max(dot(up, vec3(0.0, 0.6, 0.8)), 0.0);
-    vec3 color = sqrt(light * mix(rock, grass, smoothstep(0.75, 0.9, up.y)));
-    pixel = vec4(mix(color, vec3(0.7, 0.8, 0.9), min(length(position) / 16000.0, 1.0)), 1.0);
+    vec3 color = sqrt(light * mix(rock, grass, smoothstep(0.6, 0.85, up.y)));
+    pixel = vec4(mix(color, vec3(0.7, 0.8, 0.9), 1.0 - exp(-length(position) / 5000.0)), 1.0);
 }";
 
 /// A terrain chunk on the GPU.

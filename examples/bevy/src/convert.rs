@@ -85,7 +85,7 @@ impl Converter<'_, '_> {
 /// Grass on gentle slopes, rock on steep ones.
 fn ground_color(&[_, up, _]: &[f32; 3]) -> [f32; 4] {
     let (rock, grass) = (Vec4::new(0.25, 0.22, 0.19, 1.0), Vec4::new(0.1, 0.21, 0.04, 1.0));
-    rock.lerp(grass, ((up - 0.75) / 0.15).clamp(0.0, 1.0)).into()
+    rock.lerp(grass, ((up - 0.6) / 0.25).clamp(0.0, 1.0)).into()
 }
 
 fn image(texture: &source::Texture) -> Image {
