@@ -75,6 +75,17 @@ impl Error {
         self
     }
 
+    /// Blames the setting under the name that a file has for it.
+    #[cfg(feature = "files")]
+    pub(crate) fn renaming(mut self, setting: &str, name: &str) -> Self {
+        if self.setting() == Some(setting) {
+            self.0.message =
+                self.0.message.replacen(&format!("`{setting}`"), &format!("`{name}`"), 1);
+            self.0.setting = Some(name.to_owned());
+        }
+        self
+    }
+
     #[cold]
     fn from_panic(who: &str, payload: &(dyn Any + Send)) -> Self {
         let text = payload.downcast_ref::<&str>().copied();

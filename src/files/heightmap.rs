@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::input::{check_limit, extension, fault, in_file, read_bytes};
+use super::input::{MIB, check_limit, extension, fault, in_file, read_bytes};
 use super::picture::{MAX_IMAGE_BYTES, MAX_PIXELS, decode_image};
 use crate::error::{Error, Result, check_range};
 use crate::terrain::Elevation;
@@ -30,16 +30,43 @@ pub struct HeightmapSettings {
     pub columns: Option<usize>,
 }
 
+impl HeightmapSettings {
+    pub(super) fn check(&self) -> Result<()> {
+        for height in self.heights.into_iter().flatten() {
+            check_range("heights", height, -1e5..=1e5)?;
+        }
+        for metres in self.spacing.into_iter().flatten() {
+            check_range("spacing", metres, 0.01..=1e5)?;
+        }
+        check_range("columns", self.columns.unwrap_or(2), 2..=16_385).map(drop)
+    }
+}
+
 /// Reads a `.png`, a little-endian 16-bit `.r16` or `.raw`, or an SRTM `.hgt`. North is the top.
 ///
 /// Transparent pixels and SRTM voids are filled in. The limit is as many samples as 8193 × 8193.
 pub fn read_heightmap(path: impl AsRef<Path>, settings: &HeightmapSettings) -> Result<Elevation> {
     let path = path.as_ref();
+    settings.check()?;
+    let bytes = in_file(path, || read_bytes(path, max_bytes(path)))?;
+    Ok(decode_heightmap(path, &bytes, settings)?.0)
+}
+
+pub(super) fn max_bytes(path: &Path) -> u64 {
+    match extension(path).as_str() {
+        "png" => MAX_IMAGE_BYTES,
+        _ => (2 * MAX_PIXELS as u64).next_multiple_of(MIB),
+    }
+}
+
+/// The elevation in the bytes of the file at `path`, and the number of its samples.
+pub(super) fn decode_heightmap(
+    path: &Path,
+    bytes: &[u8],
+    settings: &HeightmapSettings,
+) -> Result<(Elevation, usize)> {
     let ending = extension(path);
     let [black, white] = settings.heights.unwrap_or(IMAGE_HEIGHTS);
-    for height in [black, white] {
-        check_range("heights", height, -1e5..=1e5)?;
-    }
     if ending == "hgt" && settings.heights.is_some() {
         return Err(Error::invalid("heights", "is of no use for an .hgt file, which holds metres"));
     }
@@ -48,7 +75,7 @@ pub fn read_heightmap(path: impl AsRef<Path>, settings: &HeightmapSettings) -> R
         let mut spacing = [IMAGE_SPACING; 2];
         let (columns, heights): (_, Vec<_>) = match ending.as_str() {
             "png" => {
-                let image = decode_image(&read_bytes(path, MAX_IMAGE_BYTES)?)?.into_luma_alpha16();
+                let image = decode_image(bytes)?.into_luma_alpha16();
                 let heights = image.pixels().map(|pixel| match pixel.0 {
                     [_, 0] => f32::NAN,
                     [level, _] => height(level),
@@ -56,15 +83,15 @@ pub fn read_heightmap(path: impl AsRef<Path>, settings: &HeightmapSettings) -> R
                 (image.width() as usize, heights.collect())
             }
             "r16" | "raw" => {
-                let (columns, samples) = read_raw(path, settings.columns)?;
-                (columns, samples.into_iter().map(u16::from_le_bytes).map(height).collect())
+                let (columns, samples) = split_raw(bytes, settings.columns)?;
+                (columns, samples.iter().map(|&pair| height(u16::from_le_bytes(pair))).collect())
             }
             "hgt" => {
-                let (columns, samples) = read_raw(path, settings.columns)?;
+                let (columns, samples) = split_raw(bytes, settings.columns)?;
                 if settings.spacing.is_none() {
-                    spacing = srtm_spacing(path, samples.len() / columns, columns)?;
+                    spacing = srtm_spacing(path, samples.len() / columns.max(1), columns)?;
                 }
-                let heights = samples.into_iter().map(|pair| match i16::from_be_bytes(pair) {
+                let heights = samples.iter().map(|&pair| match i16::from_be_bytes(pair) {
                     SRTM_VOID => f32::NAN,
                     metres => metres.into(),
                 });
@@ -73,23 +100,25 @@ pub fn read_heightmap(path: impl AsRef<Path>, settings: &HeightmapSettings) -> R
             _ => return Err(fault("is not a heightmap: it must end in .png, .r16, .raw or .hgt")),
         };
         let rows = heights.len() / columns.max(1);
-        Elevation::new(columns, rows, heights, settings.spacing.unwrap_or(spacing))
+        let spacing = settings.spacing.unwrap_or(spacing);
+        Ok((Elevation::new(columns, rows, heights, spacing)?, columns * rows))
     })
 }
 
 /// The length of a row, and the two bytes of each sample.
-fn read_raw(path: &Path, columns: Option<usize>) -> Result<(usize, Vec<[u8; 2]>)> {
-    let bytes = read_bytes(path, (2 * MAX_PIXELS as u64).next_multiple_of(1 << 20))?;
+fn split_raw(bytes: &[u8], columns: Option<usize>) -> Result<(usize, &[[u8; 2]])> {
     let (samples, size) = (bytes.as_chunks::<2>().0, bytes.len());
     check_limit(samples.len(), MAX_PIXELS, "samples")?;
     let side = samples.len().isqrt();
     match columns {
-        None if 2 * side * side == size => Ok((side, samples.to_vec())),
+        None if 2 * side * side == size => Ok((side, samples)),
         None => Err(fault(format_args!(
             "has {size} bytes, which is not a square of 16-bit samples; \
              it is cut short, or it needs `columns`"
         ))),
-        Some(columns) if size % 2 == 0 && samples.len().is_multiple_of(columns) => Ok((columns, samples.to_vec())),
+        Some(columns) if size % 2 == 0 && samples.len().is_multiple_of(columns) => {
+            Ok((columns, samples))
+        }
         Some(columns) => Err(fault(format_args!(
             "has {size} bytes, which is not whole rows of {columns} 16-bit samples; \
              it is cut short, or `columns` is wrong"

@@ -4,12 +4,17 @@
 //! network. Text may be in UTF-8, UTF-16 or a code page. Files are written whole or not at all.
 //! Errors name the file and, in text, the line; warnings go to the `log` crate.
 
+mod heightmap;
 mod input;
 mod line;
 mod model;
 mod output;
 mod picture;
 mod text;
+mod world;
 
+pub use heightmap::{HeightmapSettings, read_heightmap};
 pub use line::{CenterLine, UpAxis};
 pub use model::{read_model, write_chunks, write_model};
+pub use output::write_whole;
+pub use world::{TrackEntry, WorldFile};

@@ -9,6 +9,11 @@ use tempfile::NamedTempFile;
 use super::input::{fault, folder_of, in_file};
 use crate::error::{Error, Result};
 
+/// Writes `bytes` to `path`, whole or not at all: on any failure, what was there stays.
+pub fn write_whole(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
+    Staged::new(path.as_ref(), |file| file.write_all(bytes.as_ref()))?.commit()
+}
+
 /// A finished file that has not yet taken its name. Dropping it leaves no trace.
 pub(super) struct Staged {
     file: NamedTempFile,

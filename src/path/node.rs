@@ -76,7 +76,7 @@ impl Node {
         self
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         check_point("position", self.position)?;
         if let Some(width) = self.width {
             check_range("width", width, WIDTHS)?;

@@ -86,7 +86,7 @@ impl Section {
     }
 
     /// Its length, and its curvature, grade, bank and half-width.
-    fn measure(&self, width: f64) -> Result<(f64, [f64; 4])> {
+    pub(crate) fn measure(&self, width: f64) -> Result<(f64, [f64; 4])> {
         let (length, curvature) = match self.plan {
             Plan::Straight { length } => (length, 0.0),
             Plan::Curve { radius, angle } => {

@@ -64,7 +64,7 @@ impl Edit {
         Self { kind: EditKind::Crater, ..Self::raise(center, radius, depth) }
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         check_point("center", self.center)?;
         check_range("radius", self.radius, 0.25..=1e4)?;
         check_range(

@@ -3,7 +3,12 @@
 mod bend;
 mod console;
 mod failure;
+mod new;
+mod pack;
+mod probe;
+mod track;
 mod values;
+mod world_args;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -24,14 +29,26 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Answer questions about a world, a JSON line for each line of input
+    Probe(probe::Args),
     /// Bend a model by an angle about the vertical
     Bend(bend::Args),
+    /// Turn a centre line into a track mesh or a world file
+    Track(track::Args),
+    /// Print a preset as a commented world file
+    New(new::Args),
+    /// Copy into a world file the files that it names, to send it as one
+    Pack(pack::Args),
 }
 
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Self::Probe(args) => probe::run(args),
             Self::Bend(args) => bend::run(args),
+            Self::Track(args) => track::run(args),
+            Self::New(args) => new::run(args),
+            Self::Pack(args) => pack::run(args),
         }
     }
 }
@@ -42,7 +59,8 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Outcome {
-    let version = format!("{} (SIMD)", env!("CARGO_PKG_VERSION"));
+    let level = yonder::noise::simd_level().map_err(Failure::usage)?;
+    let version = format!("{} (SIMD: {level})", env!("CARGO_PKG_VERSION"));
     let cli = Cli::command().version(&*version.leak());
     let arguments = with_default_command(&cli, std::env::args_os().collect());
     let parsed = Cli::from_arg_matches(&cli.get_matches_from(arguments));

@@ -36,3 +36,9 @@ pub fn file_ending_in(
         Err(format!("it must end in .{}", endings.join(" or .")))
     }
 }
+
+/// Any 64 bits: a negative number stands for the one that is 2⁶⁴ higher.
+pub fn seed(text: &str) -> Result<u64, String> {
+    let seed = text.trim().parse().or_else(|_| text.trim().parse().map(i64::cast_unsigned));
+    seed.map_err(|_| format!("it must be a whole number from 0 to {}", u64::MAX))
+}

@@ -10,12 +10,13 @@ mod table;
 
 use std::path::Path;
 
-use super::input::{MIB, extension, fault, in_file};
-use super::text::read_text;
+use super::input::{MIB, extension, fault, in_file, read_bytes};
+use super::text::decode;
 use crate::error::Result;
+use crate::path::Node;
 
-const MAX_BYTES: u64 = 128 * MIB;
-const MAX_POINTS: usize = 1_000_000;
+pub(super) const MAX_BYTES: u64 = 128 * MIB;
+pub(super) const MAX_POINTS: usize = 1_000_000;
 
 /// The axis of a file's coordinates that points up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,12 +53,17 @@ impl CenterLine {
     /// The limits are 128 MiB and a million points.
     pub fn read(path: impl AsRef<Path>, up: Option<UpAxis>) -> Result<Self> {
         let path = path.as_ref();
+        Self::decode(path, &in_file(path, || read_bytes(path, MAX_BYTES))?, up)
+    }
+
+    /// Reads the bytes of the file at `path`.
+    pub(super) fn decode(path: &Path, bytes: &[u8], up: Option<UpAxis>) -> Result<Self> {
         in_file(path, || {
             let ending = extension(path);
             if matches!(ending.as_str(), "glb" | "gltf" | "gpx" | "kml" | "toml" | "xls") {
                 return Err(fault("is not a centre line: give CSV, GeoJSON or an OBJ polyline"));
             }
-            let text = read_text(path, MAX_BYTES)?;
+            let (text, _) = decode(bytes)?;
             let survey = match ending.as_str() {
                 "geojson" | "json" => geojson::read(&text)?,
                 "obj" => polyline::read(&text)?,
@@ -65,6 +71,15 @@ impl CenterLine {
             };
             survey.into_center_line(up)
         })
+    }
+
+    /// Its points with their widths and banks, for [`Path::through`](crate::path::Path::through).
+    pub fn nodes(&self) -> Vec<Node> {
+        let node = |(index, &point): (usize, &[f64; 3])| Node {
+            width: self.widths.get(index).copied(),
+            ..Node::new(point).bank(self.banks.get(index).copied().unwrap_or(0.0))
+        };
+        self.points.iter().enumerate().map(node).collect()
     }
 
     /// Metres along straight lines through the points, and back to the first if it is closed.

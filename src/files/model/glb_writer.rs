@@ -1,7 +1,6 @@
 //! Writes binary glTF 2.0, with the textures inside and the meshes of props shared.
 
 use std::io;
-use std::path::Path;
 
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
@@ -9,8 +8,6 @@ use serde_json::{Value, json};
 
 use super::repair::unit_tangent;
 use super::scene::{Object, Scene};
-use crate::error::Result;
-use crate::files::output::Staged;
 use crate::files::picture::encode_png;
 use crate::mesh::{Material, Mesh, Transparency};
 
@@ -35,44 +32,41 @@ struct Writer {
     shared_indices: FxHashMap<u64, usize>,
 }
 
-pub(super) fn write(path: &Path, scene: &Scene) -> Result<()> {
-    Staged::new(path, |file| {
-        let mut writer = Writer::default();
-        let nodes: Vec<_> = scene.objects.iter().map(|object| writer.node(scene, object)).collect();
-        let mut images = Vec::new();
-        for texture in &scene.textures {
-            let view = writer.view(&encode_png(texture)?, None);
-            images.push(json!({ "bufferView": view, "mimeType": "image/png" }));
-        }
-        let materials = scene.materials.iter().map(|material| describe(scene, material));
-        let mut root = json!({
-            "asset": { "version": "2.0", "generator": "Yonder" },
-            "scene": 0,
-            "scenes": [{ "nodes": Vec::from_iter(0..nodes.len()) }],
-            "buffers": [{ "byteLength": writer.binary.len() }],
-        });
-        root["nodes"] = nodes.into();
-        root["meshes"] = writer.meshes.into();
-        root["materials"] = materials.collect();
-        root["accessors"] = writer.accessors.into();
-        root["bufferViews"] = writer.views.into();
-        // glTF forbids empty lists.
-        if !images.is_empty() {
-            root["textures"] = (0..images.len()).map(|image| json!({ "source": image })).collect();
-            root["images"] = images.into();
-        }
-        let json = serde_json::to_vec(&root)?;
-        let padded = json.len().next_multiple_of(4) + writer.binary.len().next_multiple_of(4);
-        let length = u32::try_from(28 + padded)
-            .map_err(|_| io::Error::other("a GLB file cannot hold more than 4 GiB"))?;
-        let glb = gltf::Glb {
-            header: gltf::binary::Header { magic: *b"glTF", version: 2, length },
-            json: json.into(),
-            bin: Some(writer.binary.into()),
-        };
-        glb.to_writer(file).map_err(io::Error::other)
-    })?
-    .commit()
+pub(super) fn write(scene: &Scene, file: impl io::Write) -> io::Result<()> {
+    let mut writer = Writer::default();
+    let nodes: Vec<_> = scene.objects.iter().map(|object| writer.node(scene, object)).collect();
+    let mut images = Vec::new();
+    for texture in &scene.textures {
+        let view = writer.view(&encode_png(texture)?, None);
+        images.push(json!({ "bufferView": view, "mimeType": "image/png" }));
+    }
+    let materials = scene.materials.iter().map(|material| describe(scene, material));
+    let mut root = json!({
+        "asset": { "version": "2.0", "generator": "Yonder" },
+        "scene": 0,
+        "scenes": [{ "nodes": Vec::from_iter(0..nodes.len()) }],
+        "buffers": [{ "byteLength": writer.binary.len() }],
+    });
+    root["nodes"] = nodes.into();
+    root["meshes"] = writer.meshes.into();
+    root["materials"] = materials.collect();
+    root["accessors"] = writer.accessors.into();
+    root["bufferViews"] = writer.views.into();
+    // glTF forbids empty lists.
+    if !images.is_empty() {
+        root["textures"] = (0..images.len()).map(|image| json!({ "source": image })).collect();
+        root["images"] = images.into();
+    }
+    let json = serde_json::to_vec(&root)?;
+    let padded = json.len().next_multiple_of(4) + writer.binary.len().next_multiple_of(4);
+    let length = u32::try_from(28 + padded)
+        .map_err(|_| io::Error::other("a GLB file cannot hold more than 4 GiB"))?;
+    let glb = gltf::Glb {
+        header: gltf::binary::Header { magic: *b"glTF", version: 2, length },
+        json: json.into(),
+        bin: Some(writer.binary.into()),
+    };
+    glb.to_writer(file).map_err(io::Error::other)
 }
 
 fn describe(scene: &Scene, material: &Material) -> Value {

@@ -14,6 +14,7 @@ mod scene;
 use std::path::Path;
 
 use super::input::{MIB, extension, fault, in_file, read_bytes};
+use super::output::Staged;
 use super::text::decode;
 use crate::error::Result;
 use crate::mesh::Model;
@@ -24,7 +25,7 @@ use scene::Scene;
 /// The largest model file, and the most that a glTF file's buffers may hold together.
 const MAX_BYTES: u64 = 512 * MIB;
 /// The most triangles in a model, counting each copy that a node places.
-const MAX_TRIANGLES: usize = 10_000_000;
+pub(super) const MAX_TRIANGLES: usize = 10_000_000;
 /// The most vertices in a model, counted the same way.
 const MAX_VERTICES: usize = 20_000_000;
 
@@ -36,18 +37,32 @@ pub fn read_model(path: impl AsRef<Path>) -> Result<Model> {
     let path = path.as_ref();
     in_file(path, || {
         let bytes = read_bytes(path, MAX_BYTES)?;
-        let mut model = match extension(path).as_str() {
+        checked(match extension(path).as_str() {
             "glb" | "gltf" => gltf_scene::read(path, &bytes)?,
             "obj" => obj_mesh::build(path, &Obj::parse(&decode(&bytes)?.0)?)?,
             _ => return Err(fault("is not a model: it must end in .glb, .gltf or .obj")),
-        };
-        model.meshes.retain(|mesh| !mesh.indices.is_empty());
-        if model.meshes.is_empty() {
-            return Err(fault("has no triangles; if it should, the file may be cut short"));
-        }
-        model.validate().map_err(fault)?;
-        Ok(model)
+        })
     })
+}
+
+/// Reads what [`encode_glb`] made of the model at `path`.
+pub(super) fn decode_glb(path: &Path, bytes: &[u8]) -> Result<Model> {
+    in_file(path, || checked(gltf_scene::read(path, bytes)?))
+}
+
+pub(super) fn encode_glb(model: &Model) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    glb_writer::write(&Scene::of_model(model), &mut bytes).map_err(fault)?;
+    Ok(bytes)
+}
+
+fn checked(mut model: Model) -> Result<Model> {
+    model.meshes.retain(|mesh| !mesh.indices.is_empty());
+    if model.meshes.is_empty() {
+        return Err(fault("has no triangles; if it should, the file may be cut short"));
+    }
+    model.validate().map_err(fault)?;
+    Ok(model)
 }
 
 /// Writes a `.glb` or `.obj` file, whole or not at all.
@@ -70,7 +85,7 @@ pub fn write_chunks<'a>(
 fn write(path: &Path, scene: &Scene) -> Result<()> {
     in_file(path, || scene.validate())?;
     match extension(path).as_str() {
-        "glb" => glb_writer::write(path, scene),
+        "glb" => Staged::new(path, |file| glb_writer::write(scene, file))?.commit(),
         "obj" => obj_writer::write(path, scene),
         _ => Err(fault("must end in .glb or .obj").context(path.display())),
     }
