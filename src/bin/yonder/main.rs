@@ -2,6 +2,7 @@
 
 mod bend;
 mod console;
+mod export;
 mod failure;
 mod new;
 mod pack;
@@ -31,6 +32,8 @@ struct Cli {
 enum Command {
     /// Answer questions about a world, a JSON line for each line of input
     Probe(probe::Args),
+    /// Write the world around a place as a model
+    Export(export::Args),
     /// Bend a model by an angle about the vertical
     Bend(bend::Args),
     /// Turn a centre line into a track mesh or a world file
@@ -45,6 +48,7 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Self::Probe(args) => probe::run(args),
+            Self::Export(args) => export::run(args),
             Self::Bend(args) => bend::run(args),
             Self::Track(args) => track::run(args),
             Self::New(args) => new::run(args),
