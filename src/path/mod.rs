@@ -33,5 +33,5 @@ pub(crate) use knot::Knot;
 pub use node::{Node, Variant};
 pub(crate) use sample::{Cursor, Fineness, Place, TOLERANCES};
 pub use section::Section;
-pub(crate) use span::{Motion, Ring, Span, join};
+pub(crate) use span::{Motion, Ring, Span, bend_at, join};
 pub(crate) use tree::RectTree;

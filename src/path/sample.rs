@@ -5,9 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use glam::DVec3;
-
-use super::Span;
+use super::{Span, bend_at};
 
 /// Metres. Finer ones are lost in `f32` vertices.
 pub(crate) const TOLERANCES: RangeInclusive<f64> = 1e-4..=100.0;
@@ -40,14 +38,10 @@ impl Fineness {
     /// The greatest second derivative of an edge, and the error from twist per metre.
     fn roughness(&self, span: &Span) -> [f64; 2] {
         let half_width = span.greatest_half_width().max(self.least_half_width);
-        let [start, end, start_rate, end_rate] = span.half_width;
-        let flare = |own: f64, other: f64| (6.0 * (end - start) - 4.0 * own - 2.0 * other).abs();
-        let [start_left, end_left, start_turn, end_turn] = span.left;
-        let swing = |own: DVec3, other: DVec3| {
-            (6.0 * (end_left - start_left) - 4.0 * own - 2.0 * other).length()
-        };
-        let edge = flare(start_rate, end_rate).max(flare(end_rate, start_rate))
-            + half_width * swing(start_turn, end_turn).max(swing(end_turn, start_turn));
+        let [start, end] = [0, 1].map(|end| {
+            bend_at(&span.half_width, end).abs() + half_width * bend_at(&span.left, end).length()
+        });
+        let edge = start.max(end);
         [
             span.curvature + edge / (span.length * span.length),
             self.strip * half_width * span.twist / 2.0,

@@ -60,6 +60,14 @@ where
     blend(values, weights(t))
 }
 
+/// The second derivative of such a cubic at its start (0) or its end (1).
+pub(crate) fn bend_at<T>(values: &[T; 4], end: usize) -> T
+where
+    T: Copy + Add<Output = T> + Mul<f64, Output = T>,
+{
+    blend(values, [[-6.0, 6.0, -4.0, -2.0], [6.0, -6.0, 2.0, 4.0]][end])
+}
+
 impl Span {
     #[inline(always)]
     pub fn ring(&self, t: f64) -> Ring {

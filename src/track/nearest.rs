@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3};
 use super::pillar::Pillar;
 use super::stretch::Stretch;
 use crate::collide::{Contact, Part, TrackPlace};
-use crate::path::{Motion, Ring, Span, Variant};
+use crate::path::{Motion, Ring, Span, Variant, bend_at};
 use crate::piece::{Edge, Fit, Outline, Theme};
 
 /// Metres: a step this short is taken along the tangent, without looking again.
@@ -23,6 +23,10 @@ const MAX_STEPS: usize = 12;
 const CENTRAL: f64 = 0.7;
 /// Where the searches start on such a span.
 const STARTS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
+/// The least second derivative of half the squared distance that a step assumes.
+const SOFTEST: f64 = 0.01;
+/// Metres from the surface within which the way to the point is too short to be its normal.
+const TOUCHING: f64 = 0.01;
 /// The tilt that rounding alone may cause.
 const LEAST_TILT: f64 = 1e-3;
 
@@ -38,6 +42,8 @@ pub(super) struct Guard {
     /// How far its surface moves across the frame per metre along it, at most.
     tilt: f64,
     curvature: f64,
+    /// What changes of twist and taper add to the curvature of its edges, at most.
+    wobble: f64,
     /// The height of its highest pillar.
     pillar_top: f64,
     stations: [f64; 2],
@@ -64,6 +70,10 @@ impl Guard {
             (1.5 * (end - start).abs()).max(start_rate.abs()).max(end_rate.abs()) / span.length;
         let center = span.point[0].midpoint(span.point[1]);
         let swing = span.length * span.curvature;
+        let wobble = |end: usize| {
+            let roll = bend_at(&span.left, end).dot(span.up[end]);
+            (reach * roll.abs() + bend_at(&span.half_width, end).abs()) / (span.length * span.length)
+        };
         Self {
             center,
             planes: [0, 1].map(|end| {
@@ -74,6 +84,7 @@ impl Guard {
             tilt: (span.twist * reach + taper) / (1.0 - span.curvature * reach).max(0.1)
                 + LEAST_TILT,
             curvature: span.curvature,
+            wobble: wobble(0).max(wobble(1)) / (1.0 - span.curvature * reach).max(0.1),
             pillar_top: pillars
                 .iter()
                 .flatten()
@@ -169,8 +180,8 @@ impl<'a> Search<'a> {
         let depths = guard.planes.map(|(normal, depth)| away.dot(normal) - depth);
         let slack = guard.tilt * self.reach;
         let between = (depths[0] >= -slack) & (depths[1] <= slack);
-        let central =
-            distance_squared * guard.curvature * guard.curvature > CENTRAL * CENTRAL / 2.0;
+        let bend = guard.curvature + guard.wobble;
+        let central = distance_squared * bend * bend > CENTRAL * CENTRAL / 2.0;
         if (distance_squared <= most * most) & (between | central | guard.caps[0] | guard.caps[1]) {
             self.try_span(&stretch.spans[index], guard, depths, [between, central]);
         }
@@ -190,7 +201,7 @@ impl<'a> Search<'a> {
                 return;
             }
         }
-        if central && self.is_central(span, depths) {
+        if central && self.is_central(span, guard, depths) {
             for t in STARTS {
                 self.try_edges(span, guard, outline, t, true);
             }
@@ -200,9 +211,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Whether the planes of the span might sweep over the point more than once.
+    /// Whether the point is so near the centre of an edge's curve that there may be several minima.
     #[cold]
-    fn is_central(&self, span: &Span, depths: [f64; 2]) -> bool {
+    fn is_central(&self, span: &Span, guard: &Guard, depths: [f64; 2]) -> bool {
         let speeds = [0, 1].map(|end| {
             let (away, length) = (self.point - span.point[end], span.length);
             let rate = span.left[end + 2] * away.dot(span.left[end])
@@ -210,7 +221,8 @@ impl<'a> Search<'a> {
             1.0 + rate.dot(span.point[end + 2]) / (length * length)
         });
         let sweep = span.length * (speeds[0].abs().max(speeds[1].abs()) + 1.0 - CENTRAL);
-        speeds[0].min(speeds[1]) < 1.0 - CENTRAL && depths[0].abs().min(depths[1].abs()) <= sweep
+        speeds[0].min(speeds[1]) - guard.wobble * self.reach < 1.0 - CENTRAL
+            && depths[0].abs().min(depths[1].abs()) <= sweep + guard.tilt * self.reach
     }
 
     /// Tries the face and the rim at one end, which the point is `past` metres beyond. Returns
@@ -247,7 +259,7 @@ impl<'a> Search<'a> {
         // An edge that is farther than this in the frame cannot come within `distance` on the surface.
         let drift = view.point.z.abs() + if every { span.length } else { 0.0 };
         let limit = |distance: f64| {
-            distance * (1.0 + guard.tilt * guard.tilt / 2.0) + 2.0 * guard.tilt * drift
+            distance * (1.0 + guard.tilt * guard.tilt / (2.0 - 2.0 * CENTRAL)) + 2.0 * guard.tilt * drift
         };
         let (mut best, mut least, mut runner_up) = (0, f64::INFINITY, f64::INFINITY);
         for (index, edge) in outline.edges.iter().enumerate() {
@@ -279,7 +291,7 @@ impl<'a> Search<'a> {
 
     /// Descends along the strip that one edge sweeps.
     fn follow(&mut self, span: &Span, guard: &Guard, outline: &Outline, edge: &Edge, first: &View) {
-        let (mut view, mut moved) = (first, None);
+        let (mut view, mut moved, mut last) = (first, None, None);
         for remaining in (0..MAX_STEPS).rev() {
             let (start, way, unclamped) = view.project(edge);
             let (share, half_width) = (unclamped.clamp(0.0, 1.0), view.ring.half_width);
@@ -296,14 +308,18 @@ impl<'a> Search<'a> {
             };
             let across = velocity.truncate() - way * slide;
             let own_speed = view.motion.at(view.point.x, view.point.y).z;
-            let stiffness = (velocity.z * own_speed).max(0.01) + across.length_squared();
-            let wanted =
-                (view.point - on_edge.extend(0.0)).dot(across.extend(velocity.z)) / stiffness;
+            let pull = (view.point - on_edge.extend(0.0)).dot(across.extend(velocity.z));
+            // The formula leaves out changes of twist, which the secant takes in.
+            let stiffness = match last {
+                Some((earlier, step)) => f64::max((earlier - pull) / step, SOFTEST),
+                None => (velocity.z * own_speed).max(SOFTEST) + across.length_squared(),
+            };
+            let wanted = pull / stiffness;
             let mut step = wanted.max(-view.t * span.length).min((1.0 - view.t) * span.length);
             if step.abs() > SETTLED || step * step * span.curvature > 2.0 * DRIFT {
                 if remaining > 0 {
                     let t = (view.t + step / span.length).clamp(0.0, 1.0);
-                    view = moved.insert(View::new(span, outline, t, self.point));
+                    (view, last) = (&*moved.insert(View::new(span, outline, t, self.point)), Some((pull, step)));
                     continue;
                 }
                 step = 0.0;
@@ -328,7 +344,7 @@ impl<'a> Search<'a> {
                     outline.contains(&view.fit, view.point.truncate())
                 };
             let sign = if inside { -1.0 } else { 1.0 };
-            let normal = match on_face || distance < 1e-9 {
+            let normal = match distance < if on_face { TOUCHING } else { 1e-9 } {
                 true if behind && !inside && distance >= 1e-9 => -face,
                 true => face,
                 false => away * sign,

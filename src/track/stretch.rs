@@ -38,13 +38,21 @@ impl Stretch<'_> {
     pub fn station_near(&self, point: DVec2, mut reach: f64) -> Option<(f64, f64)> {
         let mut best = None;
         self.tree.nearest((point - self.offset).into(), reach, |index| {
-            let (span, mut t) = (&self.spans[index], 0.5);
-            // Gauss-Newton steps. A span turns too little for them to go astray.
-            for _ in 0..6 {
+            let span = &self.spans[index];
+            let pull = |t: f64| {
                 let ring = span.ring(t);
-                let way = ring.point_rate.xz() * span.length;
-                t = (t + (point - ring.point.xz()).dot(way) / way.length_squared().max(1e-12))
-                    .clamp(0.0, 1.0);
+                (point - ring.point.xz()).dot(ring.point_rate.xz())
+            };
+            // False position: a span turns too little for the pull to be far from linear.
+            let mut ends = [0.0, 1.0].map(|t| (t, pull(t)));
+            let mut t = f64::from(ends[0].1 + ends[1].1 > 0.0);
+            for _ in 0..6 {
+                let [(low, ahead), (high, behind)] = ends;
+                if ahead > 0.0 && behind < 0.0 {
+                    t = low + (high - low) * ahead / (ahead - behind);
+                    let here = pull(t);
+                    ends[usize::from(here < 0.0)] = (t, here);
+                }
             }
             let distance = point.distance(span.ring(t).point.xz());
             if distance < reach {
