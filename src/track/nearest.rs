@@ -27,8 +27,12 @@ const STARTS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
 const SOFTEST: f64 = 0.01;
 /// Metres from the surface within which the way to the point is too short to be its normal.
 const TOUCHING: f64 = 0.01;
+/// Metres that rounding may move a point at the edge of the world.
+const ROUNDING: f64 = 1e-6;
 /// The tilt that rounding alone may cause.
 const LEAST_TILT: f64 = 1e-3;
+/// The most by which a distance in a frame exceeds the true one, as a factor.
+const SKEW: f64 = 1.0002;
 
 /// What rules a span out quickly, and its place on the track.
 #[derive(Debug, Clone, Copy, Default)]
@@ -72,7 +76,8 @@ impl Guard {
         let swing = span.length * span.curvature;
         let wobble = |end: usize| {
             let roll = bend_at(&span.left, end).dot(span.up[end]);
-            (reach * roll.abs() + bend_at(&span.half_width, end).abs()) / (span.length * span.length)
+            (reach * roll.abs() + bend_at(&span.half_width, end).abs())
+                / (span.length * span.length)
         };
         Self {
             center,
@@ -259,7 +264,8 @@ impl<'a> Search<'a> {
         // An edge that is farther than this in the frame cannot come within `distance` on the surface.
         let drift = view.point.z.abs() + if every { span.length } else { 0.0 };
         let limit = |distance: f64| {
-            distance * (1.0 + guard.tilt * guard.tilt / (2.0 - 2.0 * CENTRAL)) + 2.0 * guard.tilt * drift
+            distance * (SKEW + guard.tilt * guard.tilt / (2.0 - 2.0 * CENTRAL))
+                + 2.0 * guard.tilt * drift
         };
         let (mut best, mut least, mut runner_up) = (0, f64::INFINITY, f64::INFINITY);
         for (index, edge) in outline.edges.iter().enumerate() {
@@ -319,7 +325,10 @@ impl<'a> Search<'a> {
             if step.abs() > SETTLED || step * step * span.curvature > 2.0 * DRIFT {
                 if remaining > 0 {
                     let t = (view.t + step / span.length).clamp(0.0, 1.0);
-                    (view, last) = (&*moved.insert(View::new(span, outline, t, self.point)), Some((pull, step)));
+                    (view, last) = (
+                        &*moved.insert(View::new(span, outline, t, self.point)),
+                        Some((pull, step)),
+                    );
                     continue;
                 }
                 step = 0.0;
@@ -327,32 +336,29 @@ impl<'a> Search<'a> {
 
             let slid = (share - slide * step).clamp(0.0, 1.0);
             let nearest = (start + way * slid).extend(0.0) + velocity * step;
-            let away = view.point - nearest;
-            let distance = away.length();
+            // Measured in the world: from afar, it shows that the frame is not quite orthonormal.
+            let point = view.ring.point + view.direction(nearest);
+            let (away, distance) = (self.point - point, self.point.distance(point));
             if distance > self.reach {
                 return;
             }
             let on_rim = step != wanted && guard.caps[usize::from(wanted > 0.0)];
             let outward = way.perp();
             let face = (outward * velocity.z).extend(-outward.dot(velocity.truncate()));
-            let (on_face, behind) = (share == unclamped && !on_rim, away.dot(face) < 0.0);
+            let on_face = share == unclamped && !on_rim;
+            let behind = (view.point - nearest).dot(face) < 0.0;
             let inside = !on_rim
                 && outline.is_closed()
-                && if on_face {
-                    behind
-                } else {
-                    outline.contains(&view.fit, view.point.truncate())
-                };
-            let sign = if inside { -1.0 } else { 1.0 };
-            let normal = match distance < if on_face { TOUCHING } else { 1e-9 } {
-                true if behind && !inside && distance >= 1e-9 => -face,
-                true => face,
-                false => away * sign,
+                && if on_face { behind } else { outline.contains(&view.fit, view.point.truncate()) };
+            let signed = if inside { -distance } else { distance };
+            let normal = if distance >= if on_face { TOUCHING } else { ROUNDING } {
+                away * (1.0 / signed)
+            } else {
+                let side = if behind && !inside && distance >= ROUNDING { -1.0 } else { 1.0 };
+                view.direction(face * side).normalize_or(view.ring.up)
             };
-            let point = view.ring.point + view.direction(nearest);
             let station = guard.station(view.t + step / span.length);
-            let normal = view.direction(normal).normalize_or(view.ring.up);
-            return self.offer(point, normal, distance * sign, station, nearest.x);
+            return self.offer(point, normal, signed, station, nearest.x);
         }
     }
 

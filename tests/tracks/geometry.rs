@@ -4,7 +4,10 @@ use std::f64::consts::TAU;
 
 use glam::{DVec3, Vec3};
 use yonder::mesh::Mesh;
-use yonder::path::{Node, Path, PathBuilder, Section, Variant};
+use yonder::path::{Frame, Node, Path, PathBuilder, Section, Variant};
+use yonder::stream::{ChunkData, ChunkKey, ChunkSource, Surroundings};
+use yonder::track::Track;
+use yonder::{Terrain, World};
 
 /// Seeded numbers.
 pub struct Dice(pub u64);
@@ -104,4 +107,82 @@ pub fn vertical_loop() -> PathBuilder {
     });
     Path::through([[0.0, 1.0, -25.0]].into_iter().chain(around).chain([[15.0, 1.0, 25.0]]))
         .width(8.0)
+}
+
+/// Triangles in runs with a ball around each, so that brute force can skip the distant ones.
+pub struct Soup(Vec<(DVec3, f64, Vec<[DVec3; 3]>)>);
+
+impl Soup {
+    pub fn new(all: impl IntoIterator<Item = [DVec3; 3]>) -> Self {
+        let all: Vec<[DVec3; 3]> = all.into_iter().collect();
+        let run = |run: &[[DVec3; 3]]| {
+            let corners = run.as_flattened();
+            let center = corners.iter().sum::<DVec3>() / corners.len() as f64;
+            let radius = corners.iter().map(|at| at.distance(center)).fold(0.0, f64::max);
+            (center, radius, run.to_vec())
+        };
+        Self(all.chunks(64).map(run).collect())
+    }
+
+    /// The distance to the nearest triangle, or `reach` if that is less.
+    pub fn distance(&self, point: DVec3, reach: f64) -> f64 {
+        self.0.iter().fold(reach, |least, (center, radius, run)| {
+            let near = point.distance(*center) - radius < least;
+            let run = run.iter().take_while(|_| near);
+            run.map(|&corners| triangle_distance(point, corners)).fold(least, f64::min)
+        })
+    }
+}
+
+/// The solid triangles of a chunk, in the world: lamps and the like are only for show.
+pub fn solid_triangles(chunk: &ChunkData) -> impl Iterator<Item = [DVec3; 3]> {
+    let meshes = chunk.meshes().iter().filter(|mesh| is_solid(mesh));
+    meshes.flat_map(triangles).map(|corners| corners.map(|corner| corner + v(chunk.origin)))
+}
+
+pub fn is_solid(mesh: &Mesh) -> bool {
+    mesh.material.as_ref().is_none_or(|material| !["steel", "lamp"].contains(&&*material.name))
+}
+
+/// The chunks of every level whose footprints are within `radius` of a point on the map.
+pub fn keys_near(source: &impl ChunkSource, center: [f64; 2], radius: f64) -> Vec<ChunkKey> {
+    let (mut pending, mut keys) = (Vec::new(), Vec::new());
+    source.roots(&Surroundings::new(center, radius, 0.0), &mut pending);
+    while let Some(key) = pending.pop() {
+        let plan = source.plan(key);
+        if plan.footprint.distance(center) <= radius {
+            keys.push(key);
+            if plan.split_distance > 0.0 {
+                source.children(key, &mut pending);
+            }
+        }
+    }
+    keys.sort();
+    keys
+}
+
+pub fn built(source: &impl ChunkSource, key: ChunkKey) -> ChunkData {
+    let mut chunk = ChunkData::default();
+    source.build(key, &mut chunk).unwrap();
+    chunk
+}
+
+/// A world of one track and no ground.
+pub fn floating(track: Track) -> World {
+    World::builder().track(track.pillars(false)).build().unwrap()
+}
+
+pub fn on_hills(seed: u64, track: Track) -> World {
+    let hills = Terrain::hills().without_scatter();
+    World::builder().seed(seed).terrain(hills).track(track).build().unwrap()
+}
+
+/// A point `left` metres to the left of a frame and `up` metres above it.
+pub fn beside(frame: &Frame, left: f64, up: f64) -> DVec3 {
+    v(frame.point) + v(frame.left) * left + v(frame.up) * up
+}
+
+pub fn on_map(point: impl Into<[f64; 3]>) -> [f64; 2] {
+    let [x, _, z] = point.into();
+    [x, z]
 }

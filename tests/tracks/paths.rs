@@ -222,11 +222,13 @@ fn a_tight_turn_is_eased_at_full_width_and_reported() {
         .map(|z| [0.0, 0.0, z])
         .into_iter()
         .chain([30.0, 60.0, 100.0].map(|x| [x, 0.0, 100.0]));
+    let spike =
+        [[0.0, 0.0], [0.0, 96.0], [0.0, 100.0], [0.5, 96.0], [0.5, 0.0]].map(|[x, z]| [x, 0.0, z]);
     let cases = [
         ("u-turn", Path::sections([0.0; 3], 0.0, u_turn).ease(1.0)),
         ("corner", Path::through(corner)),
         ("kink", Path::bezier(kink)),
-        ("spike", Path::through([[0.0; 3], [0.0, 0.0, 100.0], [0.5, 0.0, 0.0]])),
+        ("spike", Path::through(spike)),
     ];
     for (name, builder) in cases {
         let path = builder.build().unwrap();
