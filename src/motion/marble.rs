@@ -45,7 +45,7 @@ impl MarbleInput {
     }
 
     /// The stick as a level vector in the world.
-    fn wish(&self) -> Result<DVec3> {
+    pub(super) fn wish(&self) -> Result<DVec3> {
         for axis in self.steer {
             check_range("steer", axis, -1e9..=1e9)?;
         }

@@ -57,6 +57,22 @@ impl Bend {
         Ok(Self { length, angle, stretch })
     }
 
+    /// A bend that also draws the middle line out to `arc_length`.
+    pub(crate) fn stretched(length: f64, angle: f64, arc_length: f64) -> Self {
+        Self { length, angle, stretch: arc_length / length }
+    }
+
+    /// The length of the straight piece.
+    pub(crate) fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// Metres of the bent piece per metre of the straight one, `x` to the left of its middle.
+    #[inline]
+    pub(crate) fn scale(&self, x: f64) -> f64 {
+        self.stretch - x * self.angle / self.length
+    }
+
     /// The yaw of the next piece: radians from +Z toward +X.
     pub fn angle(&self) -> f64 {
         self.angle
@@ -98,25 +114,40 @@ impl Bend {
         let cuts = even_planes(0.0, self.length as f32, spans);
         let bend = |mesh| {
             let mut mesh = slice(mesh, &cuts);
-            self.move_vertices(&mut mesh);
+            self.move_vertices(&mut mesh, 0, DVec3::ZERO, DVec2::Y);
             mesh
         };
         Ok(model.meshes.iter().map(bend).collect())
     }
 
     /// The `[x, z]` of the bent middle line at `z`, and its unit direction there.
-    fn middle(&self, z: f64) -> (DVec2, DVec2) {
+    #[inline]
+    pub(crate) fn middle(&self, z: f64) -> (DVec2, DVec2) {
         arc(z * self.stretch, self.angle * z / self.length)
     }
 
-    fn move_vertices(&self, mesh: &mut Mesh) {
-        for (index, position) in mesh.positions.iter_mut().enumerate() {
-            let straight = position.map(f64::from);
-            *position = self.point(straight).map(|value| value as f32);
-            let forward = self.middle(straight[2]).1;
+    /// Bends the vertices from number `first` on, for a piece that leaves `start` along `heading`,
+    /// a unit `[x, z]`.
+    pub(crate) fn move_vertices(
+        &self,
+        mesh: &mut Mesh,
+        first: usize,
+        start: DVec3,
+        heading: DVec2,
+    ) {
+        let turned = |v: DVec2| heading * v.y - heading.perp() * v.x;
+        let (mut last_z, mut middle, mut forward) = (f64::NAN, DVec2::ZERO, DVec2::Y);
+        for (index, position) in mesh.positions.iter_mut().enumerate().skip(first) {
+            let [x, y, z] = position.map(f64::from);
+            if z != last_z {
+                let section = self.middle(z);
+                (last_z, middle, forward) = (z, turned(section.0), turned(section.1));
+            }
+            let bent = DVec3::new(middle.x + x * forward.y, y, middle.y - x * forward.x);
+            *position = (start + bent).as_vec3().into();
             // The outer side is drawn out along Z and the inner side squeezed: tangents scale
             // with that, normals against it. On the axis itself they only turn.
-            let scale = self.stretch - straight[0] * self.angle / self.length;
+            let scale = self.scale(x);
             let follow = |vector: [f32; 3], scales: [f64; 3]| {
                 let vector = DVec3::from(vector.map(f64::from));
                 let v = (vector * DVec3::from(scales)).normalize_or(vector);
@@ -144,7 +175,7 @@ pub(super) fn arc(distance: f64, angle: f64) -> (DVec2, DVec2) {
 
 /// `sin x / x`, which is 1 at 0.
 #[inline]
-fn sinc(x: f64) -> f64 {
+pub(crate) fn sinc(x: f64) -> f64 {
     if x.abs() >= SERIES_LIMIT {
         return libm::sin(x) / x;
     }

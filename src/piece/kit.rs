@@ -153,7 +153,7 @@ pub(super) fn add_box(mesh: &mut Mesh, corner: [f64; 3], opposite: [f64; 3]) {
 
 /// A material whose texture is `color(u, v)` in sRGB with alpha, from 0 to 255. `grain` speckles
 /// it by that many levels.
-pub(super) fn painted(
+pub(crate) fn painted(
     name: &str,
     size: u32,
     grain: f64,

@@ -16,7 +16,9 @@ mod theme;
 mod tiles;
 mod widen;
 
+pub(crate) use bend::sinc;
 pub use bend::{Bend, Keep};
+pub(crate) use kit::painted;
 pub use lay::LaySettings;
 pub(crate) use lay::Run;
 pub(crate) use outline::{Edge, Outline};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::World;
 use super::structure::{Site, Structure};
 use crate::error::Result;
+use crate::terminal::Terminal;
 use crate::terrain::{Edit, Landscape, Terrain};
 
 /// Adds a structure to a world that has its ground.
@@ -19,6 +20,7 @@ pub struct WorldBuilder {
     terrain: Option<Terrain>,
     edits: Vec<Edit>,
     additions: Vec<Addition>,
+    pub(super) terminal: Option<Terminal>,
 }
 
 impl WorldBuilder {
@@ -61,6 +63,7 @@ impl WorldBuilder {
         for (number, edit) in (1..).zip(self.edits) {
             world.add_edit(edit).map_err(|error| error.context(format_args!("edit {number}")))?;
         }
+        self.terminal.iter().try_for_each(|terminal| world.add_terminal(terminal))?;
         self.additions.iter().try_for_each(|add| add(&mut world))?;
         Ok(world)
     }

@@ -4,6 +4,7 @@ mod builder;
 mod chunks;
 mod queries;
 mod structure;
+mod terminal;
 mod tracks;
 mod triangles;
 

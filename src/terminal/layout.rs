@@ -1,0 +1,80 @@
+//! Everything about one terminal that does not depend on the place in it.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+use parking_lot::Mutex;
+
+use super::apron::Apron;
+use super::chunks::FarHall;
+use super::gates::Gates;
+use super::kit::Kit;
+use super::stretch::Stretch;
+use super::wave::Wave;
+use super::{Terminal, TerminalSettings};
+use crate::error::Result;
+use crate::noise::hash;
+
+/// Stretches that are remembered, so that a query seldom has to lay one out.
+const REMEMBERED: usize = 256;
+
+pub(super) struct Layout {
+    pub settings: TerminalSettings,
+    pub seed: u64,
+    /// The height of the hall's ground.
+    pub elevation: f64,
+    pub wave: Wave,
+    pub kit: Kit,
+    pub gates: Gates,
+    pub apron: Apron,
+    pub far_hall: FarHall,
+    /// No straight line inside the hall is longer than this, in metres.
+    pub longest_view: f64,
+    pub revision: u64,
+    stretches: Vec<Mutex<Option<Arc<Stretch>>>>,
+}
+
+impl Layout {
+    /// `terminal` must have passed its own check.
+    pub fn new(terminal: &Terminal, seed: u64, elevation: f64) -> Result<Self> {
+        let settings = terminal.settings;
+        let wave =
+            Wave::new(&settings, DVec3::new(settings.start[0], elevation, settings.start[1]))?;
+        let kit = Kit::new(terminal, wave.chord)?;
+        wave.check_bends(kit.hall.wall[1])?;
+        let longest_view = wave.longest_view(kit.hall.wall[1])?;
+        let apron = Apron::new(&settings, &wave, kit.hall.wall[1], elevation);
+        Ok(Self {
+            settings,
+            seed,
+            elevation,
+            gates: Gates::new(&wave, &kit.hall),
+            far_hall: FarHall::new(&wave),
+            wave,
+            kit,
+            apron,
+            longest_view,
+            revision: hash(terminal.revision(), [seed as i64, elevation.to_bits() as i64]),
+            stretches: (0..REMEMBERED).map(|_| Mutex::new(None)).collect(),
+        })
+    }
+
+    /// The height of floor `level`, 0 or 1, over the hall's ground.
+    pub fn floor_height(&self, level: usize) -> f64 {
+        [self.settings.lower_height, self.settings.upper_height][level]
+    }
+
+    /// A stretch, from memory if it is there. It is the same either way.
+    pub fn stretch(&self, index: i64) -> Arc<Stretch> {
+        // Each run of 64 takes slots in a row, from a hashed one.
+        let scatter = hash(0, [index.div_euclid(64)]) as usize % REMEMBERED;
+        let slot = &self.stretches[(scatter + index.rem_euclid(64) as usize) % REMEMBERED];
+        let known = slot.lock().clone().filter(|stretch| stretch.index == index);
+        known.unwrap_or_else(|| {
+            // Laid out unlocked, so that the game thread never waits for a worker.
+            let stretch = Arc::new(Stretch::new(self, index));
+            *slot.lock() = Some(stretch.clone());
+            stretch
+        })
+    }
+}

@@ -1,0 +1,33 @@
+//! The terminal of a world.
+
+use super::structure::Structure;
+use super::{World, WorldBuilder};
+use crate::error::Result;
+use crate::surface::Rect;
+use crate::terminal::{Building, Terminal};
+
+impl WorldBuilder {
+    /// Gives the world a terminal, in place of any given before.
+    pub fn terminal(mut self, terminal: Terminal) -> Self {
+        self.terminal = Some(terminal);
+        self
+    }
+}
+
+impl World {
+    /// Its terminal, as built.
+    pub fn terminal(&self) -> Option<&Building> {
+        self.structures().next()
+    }
+
+    pub(super) fn add_terminal(&mut self, terminal: &Terminal) -> Result<()> {
+        let site = self.site();
+        self.add_structure(Building::new(terminal, site.seed, &*site.ground, site.water)?)
+    }
+}
+
+impl Structure for Building {
+    fn earthwork_revision(&self, _: &Rect) -> u64 {
+        self.revision()
+    }
+}
