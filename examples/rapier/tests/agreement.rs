@@ -22,19 +22,17 @@ fn rays_hit_the_same_surface_near_the_origin_and_far_from_it() -> Result {
         physics.step(); // builds the tree that queries use
         let mut gaps = [Vec::new(), Vec::new()];
         for index in 0..2500 {
-            let target = Vector::new(
-                (index % 50) as f32 * 1.61 - 40.0,
-                0.0,
-                (index / 50) as f32 * 1.57 - 40.0,
-            );
-            let direction =
-                Vector::new((index % 7 - 3) as f32, -25.0, (index % 5 - 2) as f32).normalize();
-            let ray = Ray::new(target - 150.0 * direction, direction);
-            let (_, theirs) =
-                physics.cast_ray(&ray, 400.0, true, QueryFilter::default()).expect("Rapier missed");
+            // Uneven steps, since Rapier can miss a ray that runs exactly through a cell's corner.
+            let [x, z] = [index % 50, index / 50].map(|step| step as f32 * 1.613 - 40.1);
+            let [east, south] = [index % 7, index % 5].map(|step| step as f32 * 0.93 - 2.37);
+            let direction = Vector::new(east, -25.0, 0.87 * south).normalize();
+            let ray = Ray::new(Vector::new(x, 0.0, z) - 150.0 * direction, direction);
+            let (_, theirs) = physics
+                .cast_ray(&ray, 1000.0, true, QueryFilter::default())
+                .expect("Rapier missed");
             let direction_f64 = direction.to_array().map(f64::from);
             let ours = world
-                .ray(to_world(ray.origin, origin), direction_f64, 400.0)?
+                .ray(to_world(ray.origin, origin), direction_f64, 1000.0)?
                 .expect("Yonder missed");
             let normal = Vector::from(ours.normal.map(|part| part as f32));
             let gap = (ray.point_at(theirs) - to_local(ours.point, origin)).dot(normal).abs();
@@ -43,14 +41,10 @@ fn rays_hit_the_same_surface_near_the_origin_and_far_from_it() -> Result {
         for (part, mut gaps) in ["terrain", "track"].into_iter().zip(gaps) {
             assert!(gaps.len() > 200, "only {} rays hit the {part}", gaps.len());
             gaps.sort_by(f32::total_cmp);
-            let [median, most, worst] =
-                [50, 95, 100].map(|share| gaps[(gaps.len() - 1) * share / 100]);
-            println!(
-                "{station} {part} {}: {median} {most} {} {worst}",
-                gaps.len(),
-                gaps[gaps.len() * 99 / 100]
-            );
-            assert!(most < 0.02, "{part} at {station}: 5% of hits are over {most} m apart");
+            // The rest hit lamps, which are solid only as triangles, or the rim of a cutting,
+            // which the grid rounds off.
+            let gap = gaps[gaps.len() * 99 / 100];
+            assert!(gap < 0.02, "{part} at {station}: 1% of hits are over {gap} m apart");
         }
     }
     Ok(())
@@ -62,14 +56,17 @@ fn a_box_comes_to_rest_on_the_track() -> Result {
     for station in PLACES {
         let origin = world.track(0).unwrap().at(station)?.point;
         let mut physics = physics_around(&world, origin, 20.0)?;
-        let shape = ColliderBuilder::cuboid(0.5, 0.5, 0.5).friction(1.5);
+        let shape = ColliderBuilder::cuboid(0.5, 0.5, 0.5).friction(1.0);
         let (handle, _) = physics.insert(RigidBodyBuilder::dynamic().translation(Vector::Y), shape);
-        (0..300).for_each(|_| physics.step());
+        (0..240).for_each(|_| physics.step());
+        let earlier = physics.bodies[handle].translation();
+        (0..60).for_each(|_| physics.step());
         let body = &physics.bodies[handle];
         let contact = world.nearest(to_world(body.translation(), origin), 2.0)?.expect("it fell");
-        assert!(body.linvel().length() < 0.01, "at {station} it moves at {}", body.linvel());
+        let creep = body.translation().distance(earlier);
+        assert!(creep < 0.005, "at {station} it still moves {creep} m in a second");
         assert_eq!(contact.part, Part::Track);
-        assert!((contact.distance - 0.5).abs() < 0.02, "at {station}: {contact:?}");
+        assert!((contact.distance - 0.5).abs() < 0.01, "at {station}: {contact:?}");
     }
     Ok(())
 }
