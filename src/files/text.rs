@@ -3,12 +3,16 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use chardetng::EncodingDetector;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::input::{fault, fault_at, read_bytes};
 use crate::error::Result;
 
 const BYTE_ORDER_MARK: char = '\u{FEFF}';
+/// How much of a text its code page is judged by.
+const SAMPLE_LINES: usize = 64;
+const SAMPLE_LINE_BYTES: usize = 1 << 16;
 
 /// How a text was stored, so that it can be saved the same way.
 #[derive(Debug, Clone, Copy, Default)]
@@ -24,8 +28,7 @@ enum Encoding {
     Utf8,
     Utf16Little,
     Utf16Big,
-    /// Any code page. Windows-1252 gives every byte a character, so the bytes survive a save.
-    Legacy,
+    Legacy(&'static encoding_rs::Encoding),
 }
 
 /// The text of a file, with `\n` line ends.
@@ -48,13 +51,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(String, Storage)> {
         [0xFE, 0xFF, ..] | [0, 1..=0xFF, 0, ..] => Encoding::Utf16Big,
         [0xEF, 0xBB, 0xBF, ..] => Encoding::Utf8,
         _ if str::from_utf8(bytes).is_ok() => Encoding::Utf8,
-        _ => Encoding::Legacy,
+        _ => Encoding::Legacy(code_page(bytes)),
     };
     let text = match encoding {
         Encoding::Utf8 => String::from_utf8_lossy(bytes),
         Encoding::Utf16Little => UTF_16LE.decode_without_bom_handling(bytes).0,
         Encoding::Utf16Big => UTF_16BE.decode_without_bom_handling(bytes).0,
-        Encoding::Legacy => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Encoding::Legacy(page) => page.decode_without_bom_handling(bytes).0,
     };
     let storage = Storage {
         encoding,
@@ -77,6 +80,20 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(String, Storage)> {
     }
 }
 
+/// The likeliest code page in which the bytes survive a save. In Windows-1252 any bytes do.
+fn code_page(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    let mut detector = EncodingDetector::new();
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    for line in lines.take(SAMPLE_LINES) {
+        detector.feed(&line[..line.len().min(SAMPLE_LINE_BYTES)], false);
+    }
+    let page = detector.guess(None, false);
+    let text = page.decode_without_bom_handling(bytes).0;
+    // Degree signs and hard spaces carry meaning, and alone are too few to show a language.
+    let is_marks = bytes.iter().all(|byte| byte.is_ascii() || b"\xA0\xB0\x92\x96".contains(byte));
+    if !is_marks && page.encode(&text).0 == bytes { page } else { WINDOWS_1252 }
+}
+
 /// The line, counted from 1, that a byte offset lies on.
 pub(super) fn line_at(text: &str, offset: usize) -> usize {
     let before = text.bytes().take(offset);
@@ -97,7 +114,7 @@ impl Storage {
             Encoding::Utf8 => text.as_bytes().to_vec(),
             Encoding::Utf16Little => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             Encoding::Utf16Big => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            Encoding::Legacy => match WINDOWS_1252.encode(&text) {
+            Encoding::Legacy(page) => match page.encode(&text) {
                 (bytes, _, false) => bytes.into_owned(),
                 _ => text.as_bytes().to_vec(),
             },

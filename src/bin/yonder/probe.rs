@@ -13,12 +13,13 @@ const LONGEST_LINE: u64 = 1 << 16;
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// Each kind of question: the key that asks it, the others that it takes, and who answers it.
-const KINDS: [(&str, &[&str], Answerer); 5] = [
+const KINDS: [(&str, &[&str], Answerer); 6] = [
     ("height", &[], height),
     ("nearest", &["reach"], nearest),
     ("ray", &["direction", "reach"], ray),
     ("sweep", &["direction", "radius", "reach"], sweep),
-    ("along", &["track"], along),
+    ("along", &["floor", "track"], along),
+    ("stairs", &[], stairs),
 ];
 
 type Answerer = fn(&World, &Question) -> Answer;
@@ -43,15 +44,17 @@ pub fn run(args: Args) -> Outcome {
     let mut output = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let mut line = Vec::new();
     while input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)? > 0 {
+        let question = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line).trim_ascii();
         let answer = if line.len() as u64 == LONGEST_LINE && !line.ends_with(b"\n") {
             input.skip_until(b'\n')?;
-            Err(format!("the line is over the limit of {LONGEST_LINE} bytes").into())
+            Some(Err(format!("the line is over the limit of {LONGEST_LINE} bytes").into()))
         } else {
-            answer(&world, line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line))
+            (!question.is_empty()).then(|| answer(&world, question))
         };
-        let answer = answer.unwrap_or_else(|error| json!({ "error": error.to_string() }));
-        serde_json::to_writer(&mut output, &answer).map_err(io::Error::from)?;
-        output.write_all(b"\n")?;
+        if let Some(answer) = answer {
+            let answer = answer.unwrap_or_else(|error| json!({ "error": error.to_string() }));
+            writeln!(output, "{answer}")?;
+        }
         // A caller may be waiting for this answer before it asks again.
         if !input.buffer().contains(&b'\n') {
             output.flush()?;
@@ -62,7 +65,7 @@ pub fn run(args: Args) -> Outcome {
 }
 
 fn answer(world: &World, line: &[u8]) -> Answer {
-    let keys: Map<String, Value> = serde_json::from_slice(line.trim_ascii()).map_err(|error| {
+    let keys: Map<String, Value> = serde_json::from_slice(line).map_err(|error| {
         format!(r#"the line is not a JSON object such as {{"height":[0,0]}}: {error}"#)
     })?;
     let Some((name, others, answerer)) = KINDS.into_iter().find(|kind| keys.contains_key(kind.0))
@@ -147,8 +150,38 @@ fn described(contact: Option<Contact>) -> Value {
 }
 
 fn along(world: &World, question: &Question) -> Answer {
-    let index = question.index("track")?.unwrap_or(0);
-    let road = world.track(index.into()).ok_or("`along` needs a world with that track")?;
-    let frame = road.at(question.number("along")?)?;
-    Ok(json!({ "point": frame.point, "forward": frame.forward, "up": frame.up, "width": frame.width }))
+    let station = question.number("along")?;
+    let (point, forward, up, width) =
+        match (question.index("track")?, question.index("floor")?, world.terminal()) {
+            (Some(_), Some(_), _) => return Err("`track` does not go with `floor`".into()),
+            (_, Some(_), None) => return Err("`floor` needs a world with a terminal".into()),
+            (None, floor, Some(building)) => {
+                let place = match floor {
+                    None | Some(0) => building.hall_at(station)?,
+                    Some(floor) => building.floor_at(station, floor)?,
+                };
+                (place.point, place.forward, place.up, place.width)
+            }
+            (index, ..) => {
+                let road = world.track(index.unwrap_or(0).into()).ok_or_else(|| match index {
+                    Some(index) => format!(
+                        "`track` is {index}, but this world has {}, counted from 0",
+                        world.tracks().count()
+                    ),
+                    None => "`along` needs a world with a track or a terminal".into(),
+                })?;
+                let frame = road.at(station)?;
+                (frame.point, frame.forward, frame.up, frame.width)
+            }
+        };
+    Ok(json!({ "point": point, "forward": forward, "up": up, "width": width }))
+}
+
+fn stairs(world: &World, question: &Question) -> Answer {
+    let [from, to] = question.numbers("stairs")?;
+    let building = world.terminal().ok_or("`stairs` needs a world with a terminal")?;
+    let stairs = building.stairs(from, to)?.into_iter();
+    Ok(stairs
+        .map(|stair| json!({ "along": stair.station, "top": stair.top, "bottom": stair.bottom }))
+        .collect())
 }

@@ -7,7 +7,7 @@ use clap::builder::PossibleValuesParser;
 use serde_json::json;
 use yonder::Part;
 use yonder::files::{CenterLine, UpAxis, WorldFile, read_model, write_chunks};
-use yonder::path::{self, Node};
+use yonder::path::{self, Node, WarningKind};
 use yonder::piece::{LaySettings, Piece, Theme};
 use yonder::stream::ChunkData;
 
@@ -88,7 +88,7 @@ pub fn run(args: Args) -> Outcome {
         mesh = lay(&path, piece.as_ref(), args.theme.as_deref())?;
     }
     if is_world {
-        world_file(&args, &line, width)?.save(&args.out)?;
+        world_file(&args, &line, &path, width)?.save(&args.out)?;
     } else {
         write_chunks(&args.out, [&mesh], [0.0; 3])?;
     }
@@ -129,7 +129,12 @@ fn lay(path: &path::Path, piece: Option<&Piece>, theme: Option<&str>) -> yonder:
 }
 
 /// The line's own nodes, on gentle land.
-fn world_file(args: &Args, line: &CenterLine, width: Option<f64>) -> Outcome<WorldFile> {
+fn world_file(
+    args: &Args,
+    line: &CenterLine,
+    path: &path::Path,
+    width: Option<f64>,
+) -> Outcome<WorldFile> {
     let lowest = line.points.iter().map(|point| point[1]).fold(f64::INFINITY, f64::min);
     let piece = args.piece.as_ref().map_or(String::new(), |path| {
         let (model, scale) =
@@ -143,7 +148,12 @@ fn world_file(args: &Args, line: &CenterLine, width: Option<f64>) -> Outcome<Wor
     entry.nodes = line.nodes().into_iter().map(tidy).collect();
     entry.closed = line.closed;
     entry.width = width.unwrap_or(entry.width);
-    entry.theme = args.theme.clone().unwrap_or(entry.theme);
+    if let Some(theme) = &args.theme {
+        entry.theme.clone_from(theme);
+    } else if path.warnings().iter().any(|warning| warning.kind == WarningKind::Crossing) {
+        // A piece of the user's would wall the crossing off; the theme has one without walls.
+        entry.theme = Theme::NAMES[0].into();
+    }
     file.set_track(0, &entry).map_err(|error| blame(&args.out, error))?;
     file.build().map_err(|error| blame(&args.points, error))?;
     Ok(file)

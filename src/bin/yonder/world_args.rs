@@ -92,6 +92,7 @@ impl WorldArgs {
         let station = along.unwrap_or(0.0);
         let start = match at {
             Some(place) => Start::Land(Some(place)),
+            None if world.terminal().is_some() => Start::Terminal(station),
             None if world.track(0).is_some() => Start::Track(station),
             None if along.is_none() => Start::Land(None),
             None => {
@@ -128,8 +129,11 @@ impl WorldArgs {
 impl Start {
     /// The point there of the ground, of the deck or of the hall's floor.
     pub fn surface(self, world: &World) -> yonder::Result<[f64; 3]> {
-        let [x, z] = match (self, world.track(0)) {
-            (Self::Track(station), Some(road)) => return Ok(road.at(station)?.point),
+        let [x, z] = match (self, world.track(0), world.terminal()) {
+            (Self::Track(station), Some(road), _) => return Ok(road.at(station)?.point),
+            (Self::Terminal(station), _, Some(building)) => {
+                return Ok(building.hall_at(station)?.point);
+            }
             (Self::Land(Some(place)), ..) => place,
             _ => [0.0; 2],
         };

@@ -126,6 +126,13 @@ impl Layout {
                 format_args!("{} and another column mean the same; keep one", quoted(header));
             return Err(fault_at(row.line, problem));
         }
+        for (pair, what) in [([Left(2), Right(2)], "height"), ([LeftWidth, RightWidth], "width")] {
+            if layout.has(&pair[..1]) != layout.has(&pair[1..]) && !layout.has(&[Width]) {
+                let problem =
+                    format_args!("names a {what} for one side only; give both, or neither");
+                return Err(fault_at(row.line, problem));
+            }
+        }
         let is_split = |long: &&Row| long.cells().skip(row.width()).any(is_number);
         if let Some(long) = table
             .rows

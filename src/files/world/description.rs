@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::assets::{Assets, Cache, MAX_MENTIONS, Mention};
 use super::fields::{Field, Place};
-use super::{TrackEntry, land, syntax, track};
+use super::{TrackEntry, land, syntax, terminal, track};
 use crate::error::{Result, check_point};
 use crate::files::input::fault;
+use crate::terminal::Terminal;
 use crate::terrain::{Edit, Terrain};
 use crate::world::World;
 
@@ -34,6 +35,7 @@ pub(super) struct Description {
     terrain: Terrain,
     pub tracks: Vec<TrackEntry>,
     track_places: Vec<Place>,
+    terminal: Option<(Terminal, Place)>,
     pub edits: Vec<Edit>,
     pub packed: usize,
     pub mentions: Vec<Mention>,
@@ -56,12 +58,14 @@ impl Description {
             tracks.push(TrackEntry::read(&fields, &mut assets)?);
             track_places.push(fields.place());
         }
+        let terminal =
+            top.field("terminal").map(|table| terminal::read(table, &mut assets)).transpose()?;
         let (mut start_at, mut start_along) = (None, None);
         if let Some(table) = top.field("start") {
             let fields = table.table(&["at", "along"])?;
             match fields.one_of(&["at", "along"])? {
                 ("at", at) => start_at = Some(fields.check(check_point("at", at.read()?))?),
-                (_, along) if tracks.is_empty() => {
+                (_, along) if tracks.is_empty() && terminal.is_none() => {
                     return Err(along.fault("needs a track or a terminal to be along; use `at`"));
                 }
                 (_, along) => {
@@ -76,6 +80,7 @@ impl Description {
             terrain,
             tracks,
             track_places,
+            terminal,
             edits: top
                 .list("edit", MAX_EDITS)?
                 .into_iter()
@@ -92,7 +97,13 @@ impl Description {
         let builder = World::builder().seed(self.seed).terrain(self.terrain.clone());
         let builder = self.edits.iter().fold(builder, |builder, &edit| builder.edit(edit));
         // The terrain and the edits were checked as they were read.
-        let mut world = builder.build()?;
+        let mut world = match &self.terminal {
+            Some((terminal, place)) => builder
+                .terminal(terminal.clone())
+                .build()
+                .map_err(|error| place.blame(text, error))?,
+            None => builder.build()?,
+        };
         for (entry, place) in self.tracks.iter().zip(&self.track_places) {
             let added = entry.track().and_then(|track| world.add_track(track));
             added.map_err(|error| place.blame(text, error))?;

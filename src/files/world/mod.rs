@@ -8,6 +8,7 @@ mod land;
 mod lineage;
 mod rewrite;
 mod syntax;
+mod terminal;
 mod track;
 
 use std::fmt;
@@ -63,6 +64,7 @@ impl WorldFile {
         Self::parse(match name {
             "marble" => include_str!("presets/marble.toml"),
             "track" => include_str!("presets/track.toml"),
+            "terminal" => include_str!("presets/terminal.toml"),
             _ => {
                 let (name, known) = (quoted(name), Self::PRESETS.join(", "));
                 return Err(Error::invalid(
@@ -153,7 +155,7 @@ impl WorldFile {
                 append(top, "track", count, 1);
             }
             if let Some(table) = rewrite::table_at(top, "track", index) {
-                entry.write(&old.unwrap_or_else(|| TrackEntry::new(Vec::<Node>::new())), table);
+                entry.write(&old.unwrap_or_else(TrackEntry::blank), table);
             }
         })
     }

@@ -110,6 +110,10 @@ impl TrackEntry {
         }
     }
 
+    pub(super) fn blank() -> Self {
+        Self::new(Vec::<Node>::new())
+    }
+
     /// Its description, for `World::add_track` or `World::replace_track`. Reads no file.
     pub fn track(&self) -> Result<Track> {
         let theme = match &self.dressed {
@@ -157,7 +161,7 @@ impl TrackEntry {
     }
 
     pub(super) fn read<'a>(fields: &Fields<'a>, assets: &mut Assets<'a>) -> Result<Self> {
-        let mut entry = Self::new(Vec::<Node>::new());
+        let mut entry = Self::blank();
         entry.read_course(fields, assets)?;
         fields.fill("width", &mut entry.width)?;
         fields.fill("closed", &mut entry.closed)?;
@@ -247,12 +251,12 @@ impl TrackEntry {
         let mut before = old.keys();
         if relisted {
             COURSE_KEYS.concat().into_iter().for_each(|key| rewrite::set(table, key, None));
-            // The old course had defaults of its own.
-            before.splice(..2, Self::new(Vec::<Node>::new()).keys().drain(..2));
-            before
-                .iter_mut()
-                .filter(|(key, _)| rewrite::has(table, key))
-                .for_each(|(_, value)| *value = None);
+            // What the table leaves unsaid no longer comes from the old course.
+            for (key, default) in before.iter_mut().zip(Self::blank().keys()).take(2) {
+                if !rewrite::has(table, key.0) {
+                    *key = default;
+                }
+            }
         }
         let mut after = self.keys();
         if self.nodes.is_empty() && matches!(old.course, Course::Endless(_)) {
