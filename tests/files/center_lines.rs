@@ -144,3 +144,17 @@ fn an_obj_line_is_chained_from_edges_in_any_order() {
     }
     assert_says(read("a.obj", format!("{corners}l 1 2\nl 1 3\nl 1 4")), &["forks at vertex 1"]);
 }
+
+#[test]
+fn a_column_for_one_side_only_is_refused() {
+    let folder = Folder::new();
+    for text in [
+        "x,y,width_left\n0,0,5\n9,0,5\n",
+        "right_x,right_y,right_z,left_x,left_y\n0,0,7,0,5\n9,0,7,9,5\n",
+    ] {
+        assert_says(
+            CenterLine::read(folder.file("a.csv", text), None),
+            &["line 1", "one side only"],
+        );
+    }
+}

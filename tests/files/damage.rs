@@ -4,10 +4,11 @@ use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{RngSeed, TestRunner};
-use yonder::files::{CenterLine, read_model, write_model};
+use yonder::files::{
+    CenterLine, HeightmapSettings, WorldFile, read_heightmap, read_model, write_model,
+};
 
-use crate::samples::{Folder, tile};
+use crate::samples::{Folder, png, seeded, tile};
 
 /// Spliced in where a digit was, since a random byte rarely makes a number that is merely wrong.
 const AWKWARD: [&str; 14] = [
@@ -39,15 +40,8 @@ fn withstands(path: &Path, sealed: bool, cases: u32, read: impl Fn(&Path) -> yon
         error.inspect(|error| assert!(error.to_string().contains(name), "{error}")).is_some()
     };
     let digits: Vec<_> = (0..good.len()).filter(|&i| good[i].is_ascii_digit() || i == 0).collect();
-    let config = ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(6),
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..ProptestConfig::default()
-    };
     let damage = (any::<Index>(), any::<u8>(), select(digits), select(&AWKWARD));
-    let outcome = TestRunner::new(config).run(&damage, |(place, byte, digit, word)| {
+    let outcome = seeded(cases).run(&damage, |(place, byte, digit, word)| {
         let place = place.index(good.len());
         prop_assert!(refuses(&good[..place]) || !sealed, "cut at {place}");
         refuses(&[&good[..place], &[byte], &good[place + 1..]].concat());
@@ -96,6 +90,39 @@ fn center_line_readers_withstand_damage() {
             let line = CenterLine::read(path, None)?;
             let values = [line.points.as_flattened(), &line.widths, &line.banks].concat();
             assert!(line.points.len() >= 2 && values.iter().all(|value| value.is_finite()));
+            Ok(())
+        });
+    }
+}
+
+#[test]
+fn heightmap_readers_withstand_damage() {
+    let folder = Folder::new();
+    let image = image::ImageBuffer::from_fn(9, 9, |x, y| image::Luma([(x * y * 999) as u16]));
+    let mut settings = HeightmapSettings::default();
+    settings.spacing = Some([5.0; 2]);
+    for (name, bytes) in
+        [("a.png", png(image)), ("a.r16", b"12".repeat(81)), ("a.hgt", b"12".repeat(81))]
+    {
+        withstands(&folder.file(name, bytes), false, 300, |path| {
+            read_heightmap(path, &settings).map(drop)
+        });
+    }
+}
+
+#[test]
+fn world_files_withstand_damage() {
+    let folder = Folder::new();
+    let mut packed = crate::world_saving::with_files(&folder);
+    packed.pack().unwrap();
+    let presets = WorldFile::PRESETS.iter().map(|name| WorldFile::preset(name).unwrap());
+    let fixture = WorldFile::read(crate::golden::fixture("authored.toml")).unwrap();
+    for file in presets.chain([packed, fixture]) {
+        // Without comments, nearly all damage falls on a key or a value.
+        let lines: Vec<_> = file.text().lines().filter_map(|line| line.split('#').next()).collect();
+        withstands(&folder.file("b.toml", lines.join("\n")), false, 150, |path| {
+            let world = WorldFile::read(path)?.build()?;
+            assert!(world.ground(3.0, 4.0).unwrap().height.is_finite());
             Ok(())
         });
     }

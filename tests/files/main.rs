@@ -4,7 +4,12 @@
 mod center_lines;
 mod damage;
 mod gltf;
+mod golden;
+mod heightmaps;
 mod obj;
 mod real;
 mod samples;
+mod world_reading;
+mod world_saving;
+mod worlds;
 mod writing;

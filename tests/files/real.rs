@@ -3,7 +3,11 @@
 use std::path::PathBuf;
 
 use glam::DVec3;
-use yonder::files::{CenterLine, read_model};
+use yonder::files::{CenterLine, HeightmapSettings, read_heightmap, read_model};
+use yonder::motion::{Marble, MarbleInput, MarbleSettings};
+use yonder::surface::Rect;
+use yonder::terrain::Layer;
+use yonder::{Terrain, World};
 
 use crate::samples::faces;
 
@@ -78,4 +82,111 @@ fn one_tile_in_two_formats_has_the_same_texture_coordinates() {
         range(model.meshes[0].uvs.iter().map(|uv| uv[1].into()))
     });
     assert!((obj[0] - gltf[0]).abs() < 1e-5 && (obj[1] - gltf[1]).abs() < 1e-5);
+}
+
+/// The SRTM tile among the `marble` preset's hills, and the part of the map that it covers.
+fn srtm_world(detail: Option<Layer>) -> (World, Rect) {
+    let tile =
+        read_heightmap(data("elevation/N00E010.hgt"), &HeightmapSettings::default()).unwrap();
+    let area = tile.area();
+    let terrain = Terrain::hills()
+        .without_scatter()
+        .elevation(detail.into_iter().fold(tile, |tile, layer| tile.detail(layer)));
+    (World::builder().terrain(terrain).build().unwrap(), area)
+}
+
+#[test]
+#[ignore = "needs the real files in YONDER_DATA"]
+fn srtm_tile_has_its_known_heights_with_north_toward_minus_z() {
+    let (world, Rect { min, max }) = srtm_world(None);
+    let height = |x: f64, z: f64| world.ground(x, z).unwrap().height;
+    for (x, z, known) in
+        [(min[0], min[1], 57.0), (max[0], min[1], 505.0), (min[0], max[1], 33.0), (0.0, 0.0, 651.0)]
+    {
+        assert!((height(x, z) - known).abs() < 1e-6, "{} at {x},{z}", height(x, z));
+    }
+    assert!((max[1] - min[1] - 111_195.0).abs() < 1.0);
+    let at =
+        |axis: usize, index: u32| min[axis] + (max[axis] - min[axis]) * f64::from(index) / 1200.0;
+    let all = (0..1201 * 1201).map(|index| height(at(0, index % 1201), at(1, index / 1201)));
+    assert_eq!(range(all).map(f64::round), [1.0, 1005.0]);
+}
+
+#[test]
+#[ignore = "needs the real files in YONDER_DATA"]
+fn srtm_tile_meets_the_land_with_no_step_and_a_true_normal() {
+    let (world, area) = srtm_world(Some(Layer::fractal(60.0, 3.0)));
+    let height = |at: DVec3| world.ground(at.x, at.z).unwrap().height;
+    for outward in [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z, DVec3::X + DVec3::Z] {
+        let border = outward * DVec3::new(area.max[0], 0.0, area.max[1]);
+        for metres in -500..4500 {
+            let at = border + outward * f64::from(metres);
+            let rise = (height(at + outward * 0.05) - height(at - outward * 0.05)) / 0.1;
+            let normal = DVec3::from(world.ground(at.x, at.z).unwrap().normal);
+            assert!((rise + normal.dot(outward) / normal.y).abs() < 0.01, "{rise} at {at}");
+            let climb = height(at + outward / 2.0) - height(at - outward / 2.0);
+            assert!((climb - rise).abs() < 0.02, "a step at {at}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the real files in YONDER_DATA"]
+fn marble_rolls_off_each_edge_of_the_srtm_tile() {
+    let (world, area) = srtm_world(None);
+    for outward in [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z] {
+        let border = outward * DVec3::new(area.max[0], 0.0, area.max[1]);
+        let start = border - outward * 100.0;
+        let start = start.with_y(world.ground(start.x, start.z).unwrap().height + 0.6);
+        let mut marble = Marble::new(start, MarbleSettings::default()).unwrap();
+        let input = MarbleInput::steering([0.0, 1.0], libm::atan2(outward.x, outward.z));
+        let is_out = (0..100_000).any(|_| {
+            let before = DVec3::from(marble.velocity());
+            marble.step(&world, input).unwrap();
+            let gap = world
+                .nearest(marble.position(), 1.0)
+                .unwrap()
+                .map_or(1.0, |contact| contact.distance);
+            assert!(gap > 0.499, "sunk at {:?}", marble.position());
+            let past = (DVec3::from(marble.position()) - border).dot(outward);
+            let lost = (before - DVec3::from(marble.velocity())).dot(outward);
+            assert!(
+                past.abs() > 5.0 || lost < 0.1 * before.length(),
+                "a bump at {:?}",
+                marble.position()
+            );
+            past > 4200.0
+        });
+        assert!(is_out, "stuck at {:?}", marble.position());
+    }
+}
+
+#[test]
+#[ignore = "needs the real files in YONDER_DATA"]
+fn collision_on_the_srtm_tile_agrees_with_brute_force() {
+    let (world, _) = srtm_world(None);
+    let surface = |x: f64, z: f64| DVec3::new(x, world.ground(x, z).unwrap().height, z);
+    for index in 0..60 {
+        let place = surface(997.3 * f64::from(index), -811.7 * f64::from(index));
+        let point = place + DVec3::Y * f64::from(index % 7 * 3 + 1);
+        let reach = point.y - place.y;
+        let offset = |step: i32| reach * f64::from(step - 100) / 100.0;
+        let grid = (0..201 * 201)
+            .map(|cell| surface(point.x + offset(cell % 201), point.z + offset(cell / 201)));
+        let least = range(grid.map(|at| at.distance(point)))[0];
+        let found = world.nearest(point, 30.0).unwrap().unwrap().distance;
+        assert!(
+            (least - 0.005..least + 0.001).contains(&found),
+            "{found} against {least} at {point}"
+        );
+
+        let direction = DVec3::new(-1.0, -0.2, 0.3).normalize();
+        let hit = world.ray(point, direction, 5000.0).unwrap().unwrap();
+        let clearance = |metres: f64| {
+            let at = point + direction * metres;
+            at.y - surface(at.x, at.z).y
+        };
+        assert!(clearance(hit.distance).abs() < 0.001);
+        assert!((0..hit.distance as u32).all(|metres| clearance(metres.into()) > -0.001));
+    }
 }

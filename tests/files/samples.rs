@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use glam::Vec3;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use yonder::mesh::{Material, Mesh, Model, Texture, Transparency};
 
 pub struct Folder(tempfile::TempDir);
@@ -33,6 +34,17 @@ impl Folder {
         names.sort();
         names
     }
+}
+
+/// Runs the same cases every time.
+pub fn seeded(cases: u32) -> TestRunner {
+    TestRunner::new(Config {
+        cases,
+        rng_seed: RngSeed::Fixed(6),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    })
 }
 
 /// Asserts an error whose message holds each of `parts`.
