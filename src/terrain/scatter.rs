@@ -45,12 +45,12 @@ impl Scatter {
     pub fn trees() -> Self {
         let trees = Self::of(scatter_models::trees(), Body { radius: 0.3, axis: [-0.5, 5.0] });
         trees
-            .density(16.0)
-            .clumps(220.0)
+            .density(36.0)
+            .clumps(260.0)
             .heights(-1e6, 260.0)
-            .slopes(0.0, 0.6)
-            .scales(0.8, 1.6)
-            .visible_distance(2400.0)
+            .slopes(0.0, 0.72)
+            .scales(0.9, 1.9)
+            .visible_distance(2800.0)
             .solid(true)
     }
 
@@ -73,12 +73,11 @@ impl Scatter {
             ..Self::of(scatter_models::grass(), Body { radius: 0.2, axis: [0.0; 2] })
         };
         grass
-            .density(6000.0)
-            .clumps(9.0)
+            .density(11_000.0)
             .heights(-1e6, 260.0)
-            .slopes(0.0, 0.55)
-            .scales(0.7, 1.4)
-            .visible_distance(70.0)
+            .slopes(0.0, 0.65)
+            .scales(0.8, 1.5)
+            .visible_distance(80.0)
     }
 
     fn of(models: Vec<SharedModel>, body: Body) -> Self {

@@ -11,9 +11,17 @@ use crate::noise::{hash, unit};
 const BARK: Vec3 = Vec3::new(0.13, 0.08, 0.045);
 
 pub(super) fn trees() -> Vec<SharedModel> {
-    static TREES: LazyLock<[SharedModel; 3]> =
-        LazyLock::new(|| [pine(1, 10.0, 2.5), pine(2, 12.5, 2.2), broadleaf(3)]);
-    TREES.to_vec()
+    static TREES: LazyLock<[SharedModel; 5]> = LazyLock::new(|| {
+        [
+            pine(1, 11.0, 2.9, Vec3::new(0.05, 0.15, 0.045)),
+            pine(2, 13.5, 2.7, Vec3::new(0.035, 0.125, 0.06)),
+            pine(7, 9.0, 2.7, Vec3::new(0.09, 0.19, 0.04)),
+            broadleaf(3, Vec3::new(0.16, 0.29, 0.035)),
+            broadleaf(8, Vec3::new(0.55, 0.3, 0.03)),
+        ]
+    });
+    // A model is as common as it is often in the list.
+    [0, 0, 0, 1, 1, 1, 2, 2, 3, 3, 3, 4].map(|kind| TREES[kind].clone()).into()
 }
 
 pub(super) fn rocks() -> Vec<SharedModel> {
@@ -22,8 +30,10 @@ pub(super) fn rocks() -> Vec<SharedModel> {
 }
 
 pub(super) fn grass() -> Vec<SharedModel> {
-    static GRASS: LazyLock<SharedModel> = LazyLock::new(|| tuft(6));
-    vec![GRASS.clone()]
+    static GRASS: LazyLock<[SharedModel; 3]> = LazyLock::new(|| {
+        [tuft(6, None), tuft(9, Some(Vec3::splat(0.85))), tuft(10, Some(Vec3::new(0.9, 0.6, 0.03)))]
+    });
+    [0, 0, 0, 0, 0, 0, 1, 2].map(|kind| GRASS[kind].clone()).into()
 }
 
 /// A number from −1 to 1.
@@ -62,6 +72,12 @@ impl Sketch {
         self.fan(tip, &ring);
     }
 
+    /// A triangle whose two faces share upward normals, so that it is lit like the ground under it.
+    fn leaf(&mut self, corners: [(Vec3, Vec3); 3]) {
+        let [a, b, c] = corners.map(|(position, color)| self.vertex(position, Vec3::Y, color));
+        self.0.indices.extend([[a, b, c], [b, a, c]]);
+    }
+
     fn finish(mut self, name: &str, double_sided: bool) -> SharedModel {
         self.0.material = Some(Arc::new(Material {
             roughness: 0.95,
@@ -72,22 +88,24 @@ impl Sketch {
     }
 }
 
-fn pine(seed: u64, height: f32, width: f32) -> SharedModel {
-    const TIERS: usize = 4;
-    const BOUGHS: usize = 8;
-    let (shade, needles) = (Vec3::new(0.02, 0.06, 0.03), Vec3::new(0.075, 0.19, 0.06));
+fn pine(seed: u64, height: f32, width: f32, needles: Vec3) -> SharedModel {
+    const TIERS: usize = 6;
+    const BOUGHS: usize = 12;
     let mut sketch = Sketch::default();
     sketch.trunk(0.9 * height);
     for tier in 0..TIERS {
         let up = tier as f32 / TIERS as f32;
-        let (hem, radius) = (height * (0.2 + 0.68 * up), width * (1.0 - 0.78 * up));
-        let top = if tier + 1 == TIERS { height } else { hem + 0.38 * height };
-        let tip = sketch.vertex(Vec3::Y * top, Vec3::Y, shade.lerp(needles, up * up * 1.6));
+        let (hem, radius) = (height * (0.14 + 0.8 * up), width * (1.0 - 0.92 * up));
+        let top = (hem + 0.3 * height).min(height);
+        // Dark toward the trunk and the ground, where the boughs shade each other.
+        let lit = needles * (0.75 + 0.6 * up);
+        let tip = sketch.vertex(Vec3::Y * top, Vec3::Y, lit * (0.25 + up * up));
         let ring: [u32; BOUGHS] = std::array::from_fn(|bough| {
-            let out = around((bough as f32 + 0.5 * tier as f32) / BOUGHS as f32);
-            let length = if bough % 2 == 0 { 1.0 } else { 0.74 } + 0.12 * wobble(seed, tier, bough);
-            let position = out * radius * length + Vec3::Y * (hem + (1.0 - length) * 1.3);
-            sketch.vertex(position, out + Vec3::Y * 0.7, shade.lerp(needles, length))
+            let turns = bough as f32 + tier as f32 + 0.3 * wobble(seed, bough, tier + TIERS);
+            let out = around(turns / BOUGHS as f32);
+            let length = if bough % 2 == 0 { 1.0 } else { 0.58 } + 0.16 * wobble(seed, tier, bough);
+            let position = out * radius * length + Vec3::Y * (hem + (1.0 - length) * 0.7 * radius);
+            sketch.vertex(position, out + Vec3::Y * 0.6, lit * length * length.sqrt())
         });
         sketch.fan(tip, &ring);
     }
@@ -109,31 +127,24 @@ fn icosahedron() -> ([Vec3; 12], Vec<[usize; 3]>) {
     (corners, faces.collect())
 }
 
-fn broadleaf(seed: u64) -> SharedModel {
-    let (shade, leaves) = (Vec3::new(0.035, 0.09, 0.025), Vec3::new(0.2, 0.33, 0.06));
+fn broadleaf(seed: u64, leaves: Vec3) -> SharedModel {
+    const CROWNS: usize = 9;
     let (corners, faces) = icosahedron();
     let mut sketch = Sketch::default();
     sketch.trunk(7.5);
-    let crowns = [
-        (Vec3::Y * 6.6, 2.5),
-        (around(0.0) * 1.7 + Vec3::Y * 4.9, 2.0),
-        (around(0.36) * 1.8 + Vec3::Y * 5.3, 1.9),
-        (around(0.68) * 1.6 + Vec3::Y * 4.6, 1.8),
-    ];
-    for (crown, (center, radius)) in crowns.into_iter().enumerate() {
+    for crown in 0..CROWNS {
+        let up = crown as f32 / (CROWNS - 1) as f32;
+        let center = around(0.382 * crown as f32) * 2.1 * (1.05 - up * up).sqrt()
+            + Vec3::Y * (3.7 + 3.4 * up);
+        let radius = 1.7 + 0.25 * wobble(seed, crown, 12);
         let vertices: [u32; 12] = std::array::from_fn(|index| {
-            let position = center
-                + corners[index]
-                    * Vec3::new(1.0, 0.85, 1.0)
-                    * radius
-                    * (1.0 + 0.12 * wobble(seed, crown, index));
+            let jitter = Vec3::from([0, 1, 2].map(|axis| wobble(seed + axis, crown, index)));
+            let position =
+                center + (corners[index] + 0.2 * jitter) * radius * Vec3::new(1.0, 0.8, 1.0);
             // Normals that lean away from the whole tree light it as one mass.
-            let normal = corners[index] + (position - Vec3::Y * 4.5).normalize();
-            sketch.vertex(
-                position,
-                normal,
-                shade.lerp(leaves, ((position.y - 3.0) / 5.0).clamp(0.0, 1.0)),
-            )
+            let normal = corners[index] + (position - Vec3::Y * 4.0).normalize();
+            let light = 0.55 + 0.35 * up + 0.3 * corners[index].y + 0.12 * jitter.x;
+            sketch.vertex(position, normal, leaves * light)
         });
         sketch.0.indices.extend(faces.iter().map(|face| face.map(|index| vertices[index])));
     }
@@ -160,7 +171,7 @@ fn rock(seed: u64) -> SharedModel {
                     sketch.vertex(
                         corner,
                         normal,
-                        Vec3::new(0.27, 0.25, 0.235) * (0.75 + 0.3 * corner.y),
+                        Vec3::new(0.22, 0.215, 0.21) * (0.75 + 0.3 * corner.y),
                     )
                 });
                 sketch.0.indices.push(vertices);
@@ -170,21 +181,26 @@ fn rock(seed: u64) -> SharedModel {
     sketch.finish("rock", false)
 }
 
-fn tuft(seed: u64) -> SharedModel {
-    const BLADES: usize = 7;
-    let (root, tip) = (Vec3::new(0.1, 0.2, 0.035), Vec3::new(0.3, 0.42, 0.09));
+/// A patch of blades about a metre wide, a few of which may end in flowers.
+fn tuft(seed: u64, petals: Option<Vec3>) -> SharedModel {
+    const BLADES: usize = 44;
+    const FLOWER_EVERY: usize = 11;
+    let (root, tip) = (Vec3::new(0.085, 0.17, 0.022), Vec3::new(0.25, 0.36, 0.055));
     let mut sketch = Sketch::default();
     for blade in 0..BLADES {
-        let turns = (blade as f32 + 0.4 * wobble(seed, blade, 0)) / BLADES as f32;
-        let (out, side) = (around(turns), around(turns + 0.25) * 0.022);
-        let foot = out * (0.09 + 0.06 * wobble(seed, blade, 1)) - Vec3::Y * 0.02;
-        let end = foot
-            + out * (0.1 + 0.06 * wobble(seed, blade, 2))
-            + Vec3::Y * (0.3 + 0.09 * wobble(seed, blade, 3));
-        // Both faces share upward normals, so that a tuft is lit like the ground it grows from.
-        let [left, right, top] = [(foot - side, root), (foot + side, root), (end, tip)]
-            .map(|(position, color)| sketch.vertex(position, Vec3::Y, color));
-        sketch.0.indices.extend([[left, right, top], [right, left, top]]);
+        let [turn, lean, length, shade] = [0, 1, 2, 3].map(|draw| wobble(seed, blade, draw));
+        let outward = (blade as f32 + 0.5) / BLADES as f32;
+        let foot = around(0.382 * blade as f32) * 0.62 * outward.sqrt() - Vec3::Y * 0.02;
+        let side = around(turn) * 0.016;
+        let end = foot + around(lean) * 0.09 + Vec3::Y * (0.27 - 0.09 * outward + 0.08 * length);
+        sketch.leaf([(foot - side, root), (foot + side, root), (end, tip * (1.0 + 0.25 * shade))]);
+        if let Some(petals) = petals.filter(|_| blade % FLOWER_EVERY == 0) {
+            let tilt = glam::DQuat::from_scaled_axis((around(lean) * 0.8).as_dvec3());
+            for first in [0.0, 0.5] {
+                let corner = |third: f32| tilt * around(first + third / 3.0).as_dvec3() * 0.035;
+                sketch.leaf([0.0, 1.0, 2.0].map(|third| (end + corner(third).as_vec3(), petals)));
+            }
+        }
     }
     sketch.finish("grass", false)
 }

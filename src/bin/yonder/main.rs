@@ -5,10 +5,16 @@ mod console;
 mod export;
 mod failure;
 mod new;
+mod offscreen;
 mod pack;
+mod play;
 mod probe;
+mod scene;
+mod shot;
+mod stage;
 mod track;
 mod values;
+mod window;
 mod world_args;
 
 use std::ffi::OsString;
@@ -30,6 +36,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Open the demo, or run it on autopilot
+    Play(play::Args),
+    /// Draw one frame to a file, with no window
+    Shot(shot::Args),
     /// Answer questions about a world, a JSON line for each line of input
     Probe(probe::Args),
     /// Write the world around a place as a model
@@ -47,6 +57,8 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Self::Play(args) => play::run(args),
+            Self::Shot(args) => shot::run(args),
             Self::Probe(args) => probe::run(args),
             Self::Export(args) => export::run(args),
             Self::Bend(args) => bend::run(args),

@@ -1,0 +1,13 @@
+//! The renderer, and the commands that use it: `play` and `shot`.
+#![cfg(feature = "demo")]
+
+mod command;
+mod coverage;
+mod desktop;
+#[path = "../../src/bin/yonder/offscreen.rs"]
+mod offscreen;
+mod play;
+mod popping;
+mod shot;
+mod studio;
+mod window;
