@@ -221,3 +221,45 @@ fn on_triangle([a, b, c]: [DVec3; 3]) -> DVec3 {
     }
     nearest
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::pose::{Placed, Pose};
+    use super::*;
+    use crate::noise::{hash, unit};
+
+    /// The least distance to a bent parallelogram, or its near half, by ever finer grids.
+    fn brute_force(placed: &Placed, point: DVec3, [a, b, c]: [DVec3; 3], is_half: bool) -> f64 {
+        let distance = |at: DVec2| {
+            let across = if is_half { at.y * (1.0 - at.x) } else { at.y };
+            placed.point((a + (b - a) * at.x + (c - a) * across).into()).distance(point)
+        };
+        let best = (0..14).fold(DVec2::splat(0.5), |around, round| {
+            let step = 0.05 / f64::from(1 << round);
+            let grid = (0..441).map(|at| DVec2::new(f64::from(at % 21 - 10), f64::from(at / 21 - 10)));
+            let grid = grid.map(|at| (around + at * step).clamp(DVec2::ZERO, DVec2::ONE));
+            grid.min_by(|a, b| distance(*a).total_cmp(&distance(*b))).unwrap()
+        });
+        distance(best)
+    }
+
+    #[test]
+    fn descent_agrees_with_brute_force_on_bent_shapes() {
+        let corners = [[-2.0, 0.0, 1.0], [3.0, 2.0, 19.0], [3.0, -1.0, 4.0]].map(DVec3::from);
+        // A thin, slanted wall, as on a tapering railing.
+        let wall = [[1.0, 0.0, 2.0], [4.0, 0.0, 12.0], [1.0, 2.0, 2.0]].map(DVec3::from);
+        let outline = [[2.0, 1.0], [12.0, 4.0], [12.0, 4.00001], [2.0, 1.00001]].map(DVec2::from);
+        let prism = Shape::Prism { axis: Axis::Y, outline: outline.into(), depth: [0.0, 2.0] };
+        for case in 0..240 {
+            let roll = |word: i64| 2.0 * unit(hash(1, [case, word])) - 1.0;
+            let placed = Placed::arc(Pose::facing(DVec3::splat(1e9), roll(0)), 20.0, roll(1), 24.0);
+            let point = placed.point([9.0 * roll(2), 4.0 * roll(3), 10.0 + 14.0 * roll(4)]);
+            let is_triangle = case % 2 == 0;
+            let (shape, face) = if is_triangle { (&Shape::Triangle(corners), corners) } else { (&prism, wall) };
+            let (probe, bounds) = (placed.unbend(point), shape.bounds());
+            let (hit, wanted) = (shape.nearest(&probe, &bounds), brute_force(&placed, point, face, is_triangle));
+            assert!((hit.distance - wanted).abs() < 1e-4, "{case}: {hit:?} is not at {wanted}");
+            assert!(probe.bound(&bounds).sqrt() <= wanted + 1e-6);
+        }
+    }
+}

@@ -3,3 +3,4 @@
 mod camera;
 mod marble;
 mod shapes;
+mod walker;
