@@ -15,7 +15,7 @@ const WHITE: [u8; 4] = [232, 232, 226, 255];
 const RED: [u8; 4] = [204, 44, 38, 255];
 
 static CONCRETE: LazyLock<Paint> =
-    LazyLock::new(|| paint(Material::colored("concrete", [0.46, 0.45, 0.42])));
+    LazyLock::new(|| paint(Material::colored("concrete", [0.40, 0.385, 0.35])));
 static STEEL: LazyLock<Paint> =
     LazyLock::new(|| paint(Material::colored("steel", [0.16, 0.18, 0.2])));
 static LAMP: LazyLock<Paint> = LazyLock::new(|| {
@@ -23,7 +23,7 @@ static LAMP: LazyLock<Paint> = LazyLock::new(|| {
 });
 static KIT: LazyLock<Kit> = LazyLock::new(|| Kit {
     deck: paint(painted("asphalt", 512, 5.0, deck)),
-    grate: paint(grating("grating", [150, 156, 162])),
+    grate: paint(grating("grating", [112, 118, 126])),
     wall: paint(painted("barrier", 256, 3.0, wall)),
     girder: pillar(),
 });

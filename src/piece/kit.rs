@@ -182,16 +182,25 @@ pub(crate) fn painted(
 }
 
 /// Bars of one colour. They cover over half of it, so that it is still there from afar.
-pub(super) fn grating(name: &str, [red, green, blue]: [u8; 3]) -> Material {
+pub(super) fn grating(name: &str, color: [u8; 3]) -> Material {
+    /// Half the width of a hole, as a share of the bars' spacing.
+    const HOLE: f64 = 0.3125;
     let bars = |u: f64, v: f64| {
-        let hole = [u, v].iter().all(|at| ((4.0 * at).fract() - 0.5).abs() < 0.3125);
-        [red, green, blue, if hole { 0 } else { 255 }]
+        let [across, along] = [u, v].map(|at| ((4.0 * at).fract() - 0.5).abs());
+        // The bars along the road lie on top, and their worn ridges catch the light.
+        let shade = if across > HOLE {
+            0.75 + 3.5 * (across - HOLE)
+        } else {
+            0.55 + 1.5 * (along - HOLE).max(0.0)
+        };
+        let [red, green, blue] = color.map(|level| (f64::from(level) * shade) as u8);
+        [red, green, blue, if across.max(along) < HOLE { 0 } else { 255 }]
     };
     Material {
         transparency: Transparency::Cutout,
         double_sided: true,
         roughness: 0.5,
-        ..painted(name, 64, 4.0, bars)
+        ..painted(name, 128, 4.0, bars)
     }
 }
 

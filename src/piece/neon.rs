@@ -73,21 +73,21 @@ pub(super) fn piece(variant: Variant) -> Piece {
     let mut trim = Vec::new();
     if variant != Variant::WallLess {
         let (mut hull, mut glow, z) = (blank(&HULL), blank(&GLOW), GATE_SPACING / 2.0);
-        let (inner, top) = (HALF_WIDTH + 0.15, GATE_HEIGHT + 0.15);
+        let (inner, top) = (HALF_WIDTH + 0.32, GATE_HEIGHT + 0.4);
         for side in [1.0, -1.0] {
             add_box(
                 &mut hull,
-                [side * inner, WALL_HEIGHT, z - 0.3],
-                [side * OUTSIDE, top, z + 0.3],
+                [side * inner, WALL_HEIGHT, z - 0.6],
+                [side * OUTSIDE, top, z + 0.6],
             );
             add_box(
                 &mut glow,
-                [side * HALF_WIDTH, WALL_HEIGHT, z - 0.2],
-                [side * inner, GATE_HEIGHT, z + 0.2],
+                [side * HALF_WIDTH, WALL_HEIGHT, z - 0.45],
+                [side * inner, GATE_HEIGHT, z + 0.45],
             );
         }
-        add_box(&mut hull, [-OUTSIDE, top, z - 0.3], [OUTSIDE, top + 0.35, z + 0.3]);
-        add_box(&mut glow, [-inner, GATE_HEIGHT, z - 0.2], [inner, top, z + 0.2]);
+        add_box(&mut hull, [-OUTSIDE, top, z - 0.6], [OUTSIDE, top + 0.2, z + 0.6]);
+        add_box(&mut glow, [-inner, GATE_HEIGHT, z - 0.45], [inner, top, z + 0.45]);
         trim.extend([hull, glow]);
     }
     trim.extend((variant == Variant::Grated).then(|| KIT.cross_beams(GATE_SPACING)));

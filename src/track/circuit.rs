@@ -60,13 +60,17 @@ impl Circuit {
 
         let mut pillars = vec![[None; 2]; spans.len()];
         for (_, range) in ranges.iter().filter(|_| track.pillars) {
-            let mut since = PILLAR_SPACING;
+            let (mut since, mut number) = (PILLAR_SPACING, 0);
             for index in range.clone() {
                 if since >= PILLAR_SPACING {
                     let ground = |top: DVec3| footing(&path, &tree, &beds, index, top, track, land);
-                    pillars[index] =
-                        Pillar::pair(&spans[index], theme.outline(spans[index].variant), ground);
-                    since = 0.0;
+                    pillars[index] = Pillar::pair(
+                        number,
+                        &spans[index],
+                        theme.outline(spans[index].variant),
+                        ground,
+                    );
+                    (since, number) = (0.0, number + 1);
                 }
                 since += spans[index].length;
             }
@@ -89,8 +93,8 @@ impl Circuit {
         let part = |(name, range): (Name, Range<usize>)| {
             let mut revision = look;
             for index in range.clone() {
-                let [left, right] =
-                    pillars[index].map(|pillar| pillar.map_or(0, |pillar| bits(pillar.bottom)));
+                let [left, right] = pillars[index]
+                    .map(|pillar| pillar.map_or(0, |at| bits(at.bottom) ^ bits(at.offset)));
                 let [start, end] = guards[index].caps.map(i64::from);
                 revision =
                     hash(revision, [fingerprint(&spans[index]) as i64, left, right, start, end]);

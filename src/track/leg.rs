@@ -95,7 +95,7 @@ impl Leg {
                 }
                 track.pillars.then_some(ground.height)
             };
-            self.pillars[index] = Pillar::pair(span, theme.outline(span.variant), ground);
+            self.pillars[index] = Pillar::pair(index, span, theme.outline(span.variant), ground);
             self.beds[index] = bed;
             let beside = beside(&self.spans, index, [Some(Variant::Plain); 2]);
             self.guards[index] = Guard::new(

@@ -349,7 +349,11 @@ impl<'a> Search<'a> {
             let behind = (view.point - nearest).dot(face) < 0.0;
             let inside = !on_rim
                 && outline.is_closed()
-                && if on_face { behind } else { outline.contains(&view.fit, view.point.truncate()) };
+                && if on_face {
+                    behind
+                } else {
+                    outline.contains(&view.fit, view.point.truncate())
+                };
             let signed = if inside { -distance } else { distance };
             let normal = if distance >= if on_face { TOUCHING } else { ROUNDING } {
                 away * (1.0 / signed)

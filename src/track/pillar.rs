@@ -12,8 +12,11 @@ use crate::piece::Outline;
 const FOOTING: f64 = 12.0;
 /// Metres of gap under which there is none.
 const SHORTEST: f64 = 0.2;
-/// Its radius, as a share of the half-width.
-const THICKNESS: f64 = 0.08;
+/// Its radius as a share of the half-width, when it is short and when it is tall.
+const THICKNESS: [f64; 2] = [0.09, 0.24];
+/// Half-widths of gap at which it is thickest, and from which every other pair is left out.
+const TALL: f64 = 10.0;
+const SPARSE: f64 = 2.0;
 /// The cosine of the steepest deck that can rest on one.
 const STEEPEST: f64 = 0.5;
 
@@ -31,13 +34,20 @@ pub(super) struct Pillar {
 
 impl Pillar {
     /// One under each side of the start of `span`, where `ground(point)` leaves room for it.
+    /// `number` counts the places for a pair along the track.
     pub fn pair(
+        number: usize,
         span: &Span,
         outline: &Outline,
         ground: impl Fn(DVec3) -> Option<f64>,
     ) -> [Option<Self>; 2] {
         let (half_width, up) = (span.half_width[0], span.up[0]);
-        let radius = THICKNESS * half_width;
+        let gap = ground(span.point[0]).map_or(0.0, |ground| span.point[0].y - ground) / half_width;
+        if gap > SPARSE && number % 2 == 1 {
+            return [None; 2];
+        }
+        let [thin, thick] = THICKNESS;
+        let radius = half_width * (thin + (thick - thin) * (gap / TALL).clamp(0.0, 1.0));
         [1.0, -1.0].map(|side| {
             let offset = side * (half_width + outline.margin - 1.4 * radius / up.y.max(STEEPEST));
             // A little lower, so that it never shows through a deck of no thickness.
