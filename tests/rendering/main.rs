@@ -4,6 +4,7 @@
 mod command;
 mod coverage;
 mod desktop;
+mod editor;
 #[path = "../../src/bin/yonder/offscreen.rs"]
 mod offscreen;
 mod play;

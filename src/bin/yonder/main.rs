@@ -2,6 +2,7 @@
 
 mod bend;
 mod console;
+mod editor;
 mod export;
 mod failure;
 mod new;

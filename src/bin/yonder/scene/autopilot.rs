@@ -18,7 +18,8 @@ const FASTEST_TOUR: f64 = 20.0;
 
 pub enum Autopilot {
     Ramble(Rambler),
-    Race(Racer),
+    /// With the index of its track.
+    Race(Racer, usize),
     /// Both floors of the terminal by way of its stairs, at a speed.
     Tour(Box<Tour>, f64),
     /// Straight on, for a walker with no terminal to tour.
@@ -30,7 +31,7 @@ impl Autopilot {
     pub fn take_over(
         world: &World,
         body: &mut Body,
-        place: Start,
+        (track, place): (usize, Start),
         speed: Option<f64>,
     ) -> Result<Self> {
         let (position, heading) = (body.sphere().0, body.heading());
@@ -39,7 +40,7 @@ impl Autopilot {
             (Start::Terminal(_), Some(building)) => Some(building.tour(position)?),
             _ => None,
         };
-        match (body, tour, place, world.track(0)) {
+        match (body, tour, place, world.track(track)) {
             (Body::Walking { walker, .. }, tour, ..) => {
                 let Some(mut tour) = tour else { return Ok(Self::Stroll) };
                 let mut settings = walker.settings();
@@ -55,7 +56,8 @@ impl Autopilot {
                 if let Some(speed) = speed {
                     marble.set_velocity(DVec3::from(road.at(station)?.forward) * speed)?;
                 }
-                Racer::new(marble, station, speed.unwrap_or(TRACK_SPEED)).map(Self::Race)
+                Racer::new(marble, station, speed.unwrap_or(TRACK_SPEED))
+                    .map(|racer| Self::Race(racer, track))
             }
             (Body::Rolling(marble, _), ..) => {
                 if let Some(speed) = speed {
@@ -71,9 +73,12 @@ impl Autopilot {
     pub fn decide(&mut self, world: &World, body: &Body) -> Result<(Controls, f64)> {
         let (position, velocity, _) = body.sphere();
         let forward = |stick| Controls { steer: [0.0, stick], hurry: true, ..Controls::default() };
-        match (self, body, world.track(0)) {
+        let road = if let Self::Race(_, track) = self { world.track(*track) } else { None };
+        match (self, body, road) {
             (Self::Ramble(rambler), Body::Rolling(marble, _), _) => rambler.decide(world, marble),
-            (Self::Race(racer), Body::Rolling(marble, _), Some(road)) => racer.decide(road, marble),
+            (Self::Race(racer, _), Body::Rolling(marble, _), Some(road)) => {
+                racer.decide(road, marble)
+            }
             (Self::Tour(tour, pace), Body::Walking { walker, .. }, _) => {
                 Ok((forward(*pace / walker.settings().run_speed), tour.heading(position)))
             }

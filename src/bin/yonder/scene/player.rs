@@ -17,6 +17,8 @@ pub struct Player {
     autopilot: Option<Autopilot>,
     /// Where to go back to. It keeps up with a player on a track or in the terminal.
     restart: Start,
+    /// Which of the world's tracks that means.
+    track: usize,
     widening: f64,
     seconds: f64,
     metres: f64,
@@ -25,7 +27,12 @@ pub struct Player {
 
 impl Player {
     pub fn new(world: &World, start: Start) -> Result<Self> {
-        let (point, up, heading) = start.footing(world)?;
+        Self::on(world, 0, start)
+    }
+
+    /// The same, with a start on a track meaning that one and not the first.
+    pub fn on(world: &World, track: usize, start: Start) -> Result<Self> {
+        let (point, up, heading) = start.footing(world, track)?;
         let mut body = match start {
             Start::Terminal(_) => Body::walker(point, heading)?,
             _ => Body::marble(point, up, heading, handling(start))?,
@@ -35,6 +42,7 @@ impl Player {
             body,
             autopilot: None,
             restart: start,
+            track,
             widening: 0.0,
             seconds: 0.0,
             metres: 0.0,
@@ -69,7 +77,8 @@ impl Player {
 
     /// With a `speed`, it starts at that speed. Without, it cruises at one that suits the place.
     pub fn start_autopilot(&mut self, world: &World, speed: Option<f64>) -> Result<()> {
-        self.autopilot = Some(Autopilot::take_over(world, &mut self.body, self.restart, speed)?);
+        self.autopilot =
+            Some(Autopilot::take_over(world, &mut self.body, (self.track, self.restart), speed)?);
         Ok(())
     }
 
@@ -105,7 +114,7 @@ impl Player {
     /// Goes back to the track, the terminal's lower floor, or the start.
     pub fn restart(&mut self, world: &World) -> Result<()> {
         let here = [self.position().x, self.position().z];
-        let start = match (self.restart, world.track(0), world.terminal()) {
+        let start = match (self.restart, world.track(self.track), world.terminal()) {
             (Start::Track(station), Some(road), _) => {
                 Start::Track(road.length().map_or(station, |length| station.min(length)))
             }
@@ -115,9 +124,14 @@ impl Player {
             (Start::Land(place), ..) => Start::Land(place),
             _ => Start::Land(Some(here)),
         };
-        let fresh = Self::new(world, start)?;
-        (self.body, self.autopilot, self.restart) = (fresh.body, None, start);
+        self.take_place(Self::on(world, self.track, start)?);
         Ok(())
+    }
+
+    /// Goes to where `fresh` stands, and keeps its own record.
+    pub fn take_place(&mut self, fresh: Self) {
+        (self.body, self.autopilot) = (fresh.body, None);
+        (self.track, self.restart) = (fresh.track, fresh.restart);
     }
 
     /// Carries on in a world that has changed: in the same place if that is still in the open.
@@ -183,7 +197,7 @@ impl Player {
             }
             (Body::Rolling(marble, _), Start::Track(station)) => {
                 let place = marble.ground().and_then(|contact| contact.track);
-                if let Some(place) = place.filter(|place| place.index == 0) {
+                if let Some(place) = place.filter(|place| place.index == self.track) {
                     *station = place.station;
                 }
             }

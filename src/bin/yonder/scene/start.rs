@@ -8,8 +8,8 @@ use super::{Start, heading_of};
 
 impl Start {
     /// The point of the surface to stand on, its normal, and the heading to face.
-    pub(super) fn footing(self, world: &World) -> Result<(DVec3, DVec3, f64)> {
-        let (point, up, forward) = match (self, world.track(0), world.terminal()) {
+    pub(super) fn footing(self, world: &World, track: usize) -> Result<(DVec3, DVec3, f64)> {
+        let (point, up, forward) = match (self, world.track(track), world.terminal()) {
             (Self::Track(station), Some(road), _) => {
                 let frame = road.at(station)?;
                 (frame.point, frame.up, frame.forward)

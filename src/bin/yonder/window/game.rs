@@ -1,5 +1,7 @@
 //! One frame of the demo: keys, then the player, then streaming, then the picture and its overlay.
 
+mod editing;
+
 use std::time::{Duration, Instant};
 
 use egui_glow::EguiGlow;
@@ -16,9 +18,11 @@ use super::input::Input;
 use super::overlay::{self, Figures};
 use super::reload::Watcher;
 use crate::console;
+use crate::editor::Editor;
 use crate::failure::Outcome;
 use crate::scene::Player;
 use crate::stage::{Stage, Viewpoint, looks_of};
+use crate::world_args::WorldArgs;
 
 /// How long the first frame waits for the world. What is late after that streams in on screen.
 const FIRST_WAIT: Duration = Duration::from_secs(2);
@@ -42,7 +46,10 @@ pub struct Game<'a> {
     player: &'a mut Player,
     pub input: Input,
     gamepad: Gamepad,
+    source: WorldArgs,
     watcher: Option<Watcher>,
+    /// From when it is first opened.
+    editor: Option<Editor>,
     /// What is wrong with the last save of the world file.
     error: Option<String>,
     figures: Figures,
@@ -84,7 +91,9 @@ impl<'a> Game<'a> {
                 stream: stage.streamer.stats(),
                 render: renderer.stats(),
             },
-            watcher: Watcher::new(options.source)?,
+            watcher: Watcher::new(options.source.clone())?,
+            source: options.source,
+            editor: None,
             renderer,
             egui: EguiGlow::new(event_loop, display.gl.clone(), None, None, true),
             display,
@@ -120,7 +129,8 @@ impl<'a> Game<'a> {
         let took = self.egui.on_window_event(&self.display.window, event).consumed;
         self.input.record(event, took);
         match event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.quit(),
+            WindowEvent::CloseRequested => self.quit(),
+            WindowEvent::Destroyed => self.is_over = true,
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
             WindowEvent::Focused(true) => self.is_hidden = false,
             WindowEvent::Resized(_) => {
@@ -137,7 +147,13 @@ impl<'a> Game<'a> {
     }
 
     fn quit(&mut self) {
-        self.is_over = true;
+        match &mut self.editor {
+            Some(editor) if editor.has_unsaved_work() => {
+                editor.ask_before_quitting();
+                self.display.window.set_minimized(false);
+            }
+            _ => self.is_over = true,
+        }
     }
 
     fn frame(&mut self) -> Outcome {
@@ -145,8 +161,10 @@ impl<'a> Game<'a> {
             std::mem::replace(&mut self.last_frame, Instant::now()).elapsed().as_secs_f64();
         let seconds = elapsed.min(LONGEST_FRAME);
         self.take_saved_world()?;
-        self.obey_window_keys()?;
-        let viewpoint = self.play(seconds)?;
+        if !self.is_asking() {
+            self.obey_window_keys()?;
+        }
+        let viewpoint = self.edit(seconds).map_or_else(|| self.play(seconds), Ok)?;
         self.input.end_frame();
 
         let streaming = Instant::now();
@@ -165,12 +183,12 @@ impl<'a> Game<'a> {
 
         if self.time == 0.0 || self.time % TITLE_INTERVAL < seconds {
             let at = self.player.position();
-            self.display
-                .window
-                .set_title(&format!("Yonder at {:.0},{:.0},{:.0}", at.x, at.y, at.z));
+            let title =
+                format!("Yonder at {:.0},{:.0},{:.0}{}", at.x, at.y, at.z, self.editor_state());
+            self.display.window.set_title(&title);
         }
         self.time += seconds;
-        self.is_over |= self.player.seconds() >= self.time_limit;
+        self.is_over |= self.player.seconds() >= self.time_limit && !self.has_unsaved_work();
         Ok(())
     }
 
@@ -219,9 +237,13 @@ impl<'a> Game<'a> {
     }
 
     fn draw_overlay(&mut self) {
+        let is_editing = self.is_editing();
         self.egui.run(&self.display.window, |ui| {
             let context = ui.ctx();
-            if self.shows_overlay {
+            if let Some(editor) = &mut self.editor {
+                editor.show(context, self.shows_overlay);
+            }
+            if self.shows_overlay && !is_editing {
                 overlay::figures(context, &self.figures);
                 overlay::controls(context, self.player);
                 overlay::speed(context, self.player);
@@ -235,6 +257,7 @@ impl<'a> Game<'a> {
 
     fn take_saved_world(&mut self) -> Outcome {
         match self.watcher.as_ref().and_then(Watcher::poll) {
+            Some(Ok(_)) if !self.editor_yields() => {}
             Some(Ok(world)) => {
                 console::note("Reloaded the world.");
                 let mut looks = self.renderer.settings();

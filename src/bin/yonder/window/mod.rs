@@ -3,9 +3,9 @@
 mod display;
 mod game;
 mod gamepad;
-mod input;
-mod overlay;
-mod reload;
+pub mod input;
+pub mod overlay;
+pub mod reload;
 
 use winit::application::ApplicationHandler;
 use winit::event::{DeviceEvent, DeviceId, WindowEvent};

@@ -62,6 +62,7 @@ pub fn controls(context: &Context, player: &Player) {
         ("M", change),
         ("P", "autopilot"),
         ("R", "restart"),
+        ("E", "track editor"),
         ("L", "levels of detail"),
         ("G", "graphics quality"),
         ("F", "full screen"),
