@@ -170,6 +170,23 @@ fn every_setting_of_the_terminal_reaches_the_library() {
 }
 
 #[test]
+fn the_terminal_takes_its_models_from_the_file() {
+    let folder = Folder::new();
+    let plank = "v -2 0 0\nv -2 0 12\nv 2 0 12\nv 2 0 0\nf 1 2 3 4\n";
+    let flight = "v -1 0 0\nv -1 3 6\nv 1 3 6\nv 1 0 0\nf 1 2 3 4\n";
+    let shed = "v -25 0 0\nv -25 20 0\nv 25 20 0\nv 25 0 0\nv -25 0 30\nv -25 20 30\nv 25 20 30\nv 25 0 30
+                f 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n";
+    let [floor, stairs, hall] = [("floor.obj", plank), ("stairs.obj", flight), ("hall.obj", shed)]
+        .map(|(name, text)| read_model(folder.file(name, text)).unwrap());
+    let text = "version = 1\n[terminal]\nhall = 'hall.obj'\nfloors = ['floor.obj']\nstairs = 'stairs.obj'";
+    let world = WorldFile::read(folder.file("a.toml", text)).unwrap().build().unwrap();
+    let terminal = Terminal::default().hall(hall).floors([floor]).stairs([stairs]);
+    let expected = World::builder().terrain(Terrain::flat(0.0)).terminal(terminal);
+    assert_eq!(fingerprint(&world), fingerprint(&expected.build().unwrap()));
+    assert_eq!(world.terminal().unwrap().floor_at(50.0, 1).unwrap().width, 4.0);
+}
+
+#[test]
 fn any_encoding_line_end_or_case_gives_the_same_world() {
     let folder = Folder::new();
     let text = "# Café Müller\nVersion = 1\nSEED\t=\t5\n\n[Layer]\nKind = 'Ridged'\nWavelength = 300\nheight = 20\n";

@@ -17,6 +17,8 @@ use crate::files::input::{check_limit, fault, in_file, quoted, read_bytes, resol
 use crate::files::text::decode;
 
 const GLB_HEADER_BYTES: usize = 12;
+/// A parsed node or accessor takes a hundred times the room of `{}`, so they are counted first.
+const MAX_OBJECTS: usize = 4_000_000;
 
 pub(super) struct Gltf<'a> {
     pub path: &'a Path,
@@ -27,7 +29,9 @@ pub(super) struct Gltf<'a> {
 impl<'a> Gltf<'a> {
     pub fn parse(path: &'a Path, bytes: &'a [u8]) -> Result<Self> {
         let (json, mut binary) = split_container(bytes)?;
-        let root = Root::from_str(&decode(&json)?.0)
+        let (json, _) = decode(&json)?;
+        check_limit(json.matches('{').count(), MAX_OBJECTS, "JSON objects")?;
+        let root = Root::from_str(&json)
             .map_err(|cause| fault(format_args!("is not whole glTF 2.0: {cause}")))?;
         if !root.asset.version.starts_with('2') {
             let version = quoted(&root.asset.version);

@@ -154,13 +154,13 @@ fn decode(gltf: &Gltf, primitive: &Primitive, look: &Look, to: DMat4) -> Result<
     let facing = |[a, b, c]: [u32; 3], flip: bool| {
         if flip == mirrored { [a, b, c] } else { [a, c, b] }
     };
-    let runs = corners.windows(3).enumerate();
+    let runs = corners.windows(3);
     mesh.indices = match mode {
         Mode::TriangleStrip => {
-            runs.map(|(i, run)| facing([run[0], run[1], run[2]], i % 2 == 1)).collect()
+            runs.enumerate().map(|(i, run)| facing([run[0], run[1], run[2]], i % 2 == 1)).collect()
         }
         Mode::TriangleFan => {
-            runs.map(|(_, run)| facing([corners[0], run[1], run[2]], false)).collect()
+            runs.map(|run| facing([corners[0], run[1], run[2]], false)).collect()
         }
         _ => corners.as_chunks().0.iter().map(|&t| facing(t, false)).collect(),
     };

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::mesh::Model;
 use crate::terminal::{Terminal, TerminalSettings};
 
-const MAX_MODELS: usize = 64;
+const MAX_MODELS: usize = 32;
 const KEYS: &[&str] = &[
     "start",
     "elevation",
