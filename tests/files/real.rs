@@ -119,13 +119,12 @@ fn srtm_tile_meets_the_land_with_no_step_and_a_true_normal() {
     let height = |at: DVec3| world.ground(at.x, at.z).unwrap().height;
     for outward in [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z, DVec3::X + DVec3::Z] {
         let border = outward * DVec3::new(area.max[0], 0.0, area.max[1]);
-        for metres in -500..4500 {
-            let at = border + outward * f64::from(metres);
+        // The differences abut, so a step of a millimetre anywhere would show in one of them.
+        for tenths in -5000..45_000 {
+            let at = border + outward * f64::from(tenths) / 10.0;
             let rise = (height(at + outward * 0.05) - height(at - outward * 0.05)) / 0.1;
             let normal = DVec3::from(world.ground(at.x, at.z).unwrap().normal);
             assert!((rise + normal.dot(outward) / normal.y).abs() < 0.01, "{rise} at {at}");
-            let climb = height(at + outward / 2.0) - height(at - outward / 2.0);
-            assert!((climb - rise).abs() < 0.02, "a step at {at}");
         }
     }
 }
