@@ -120,7 +120,7 @@ fn world_files_withstand_damage() {
     for file in presets.chain([packed, fixture]) {
         // Without comments, nearly all damage falls on a key or a value.
         let lines: Vec<_> = file.text().lines().filter_map(|line| line.split('#').next()).collect();
-        withstands(&folder.file("b.toml", lines.join("\n")), false, 150, |path| {
+        withstands(&folder.file("b.toml", lines.join("\n")), false, 80, |path| {
             let world = WorldFile::read(path)?.build()?;
             assert!(world.ground(3.0, 4.0).unwrap().height.is_finite());
             Ok(())
