@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::Weak;
 
 use super::spares::Spares;
-use super::{ChunkData, ChunkKey};
+use super::{ChunkData, ChunkKey, ChunkPlan};
 use crate::surface::Rect;
 
 /// Names a loaded chunk. A streamer never uses one twice.
@@ -23,6 +23,7 @@ pub(super) struct Parcel {
     pub id: u64,
     pub key: ChunkKey,
     pub footprint: [[f64; 2]; 2],
+    pub revision: u64,
     pub bounds: [[f32; 3]; 2],
     pub data: ChunkData,
     pub home: Weak<Spares>,
@@ -41,9 +42,10 @@ impl Chunk {
     }
 
     /// Gives it what the planner knows.
-    pub(super) fn labelled(mut self, id: ChunkId, footprint: Rect) -> Self {
+    pub(super) fn labelled(mut self, id: ChunkId, plan: &ChunkPlan) -> Self {
         if let Some(parcel) = &mut self.0 {
-            (parcel.id, parcel.footprint) = (id.0, [footprint.min, footprint.max]);
+            (parcel.id, parcel.revision) = (id.0, plan.revision);
+            parcel.footprint = [plan.footprint.min, plan.footprint.max];
         }
         self
     }
@@ -66,6 +68,11 @@ impl Chunk {
     pub fn footprint(&self) -> Rect {
         let [min, max] = self.parcel().footprint;
         Rect { min, max }
+    }
+
+    /// The [`ChunkPlan::revision`] that it was built at.
+    pub fn revision(&self) -> u64 {
+        self.parcel().revision
     }
 
     /// The lowest and highest corner of a box around its meshes and instances, relative to its

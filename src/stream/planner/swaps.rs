@@ -15,8 +15,7 @@ impl Planner {
         {
             spent = Some(spent.unwrap_or(0) + job.bytes);
             let (node, id) = (job.ticket.node, ChunkId(job.ticket.serial));
-            let footprint = self.tree[node].plan.footprint;
-            let chunk = self.conclude(node).map(|chunk| chunk.labelled(id, footprint));
+            let chunk = self.conclude(node).map(|chunk| chunk.labelled(id, &self.tree[node].plan));
             self.events.extend(chunk.map(Event::Load));
             self.stats.loaded += 1;
             self.receive(node, Loaded { id, bytes: job.bytes, was_shown: false });
