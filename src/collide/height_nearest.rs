@@ -70,7 +70,7 @@ struct Search<'a, F> {
 }
 
 /// Samples `field`, and refuses what a user's function must not return.
-#[inline]
+#[inline(always)]
 pub(crate) fn checked_sample(
     field: &(impl HeightField + ?Sized),
     x: f64,
@@ -88,7 +88,7 @@ pub(crate) fn not_finite(x: f64, z: f64) -> Error {
     )
 }
 
-#[inline]
+#[inline(always)]
 fn probe(field: &impl HeightField, point: DVec3, on_map: DVec2) -> Result<Probe> {
     let sample = checked_sample(field, point.x + on_map.x, point.z + on_map.y)?;
     Ok(Probe {
@@ -116,7 +116,10 @@ pub(crate) fn nearest_on_height(
             return Ok(None);
         }
     }
-    let mut best = descend(field, point, below, bounds.curvature)?;
+    let mut best = match glide(field, point, below, &bounds)? {
+        Ok(minimum) => minimum,
+        Err(start) => descend(field, point, start, &bounds)?,
+    };
     let is_global = best.smooth && best.distance <= reach && best.distance * bounds.curvature < 1.0;
     if !is_global && best.distance > RIVAL {
         best = Search { field, point, bounds, reach, best, samples: 0 }.run(below)?;
@@ -134,14 +137,58 @@ pub(crate) fn nearest_on_height(
     Ok(Some(Contact::new(point + best.probe.offset, normal, side * best.distance, Part::Terrain)))
 }
 
-/// Walks downhill in squared distance from `here`.
+/// Metres by which rounding may roughen a function whose heights are summed in `f32`.
 #[inline]
+fn grain(bounds: &Bounds) -> f64 {
+    let range = bounds.highest - bounds.lowest;
+    if range.is_finite() { CONVERGED.max(4e-7 * range) } else { CONVERGED }
+}
+
+/// Takes plain Gauss-Newton steps for as long as each is far shorter than the last, as they nearly
+/// always are. Otherwise it gives the place to go on from with care.
+#[inline(always)]
+fn glide(
+    field: &impl HeightField,
+    point: DVec3,
+    mut here: Probe,
+    bounds: &Bounds,
+) -> Result<Result<Minimum, Probe>> {
+    // Lengths are squared, to keep roots off the path from one sample to the next.
+    const SHRINK: f64 = 0.2 * 0.2;
+    let (grain, mut last) = (grain(bounds), f64::INFINITY);
+    let mut before = here;
+    for steps in 0..8 {
+        let foot = here.foot();
+        let step = (foot - here.offset).length_squared();
+        // The next step would be at most a fifth of this one, so the foot is within `CONVERGED` × 2.
+        let has_shrunk = steps > 0 && step <= SHRINK * last;
+        let is_close = has_shrunk && SHRINK * step <= 4.0 * CONVERGED * CONVERGED;
+        if is_close && bounds.curvature * step <= RIVAL || step <= grain * grain {
+            let probe = Probe { offset: foot, ..here };
+            return Ok(Ok(Minimum { probe, distance: foot.length(), smooth: true }));
+        }
+        if steps > 0 && !has_shrunk {
+            break;
+        }
+        (before, last) = (here, step);
+        here = probe(field, point, DVec2::new(foot.x, foot.z))?;
+    }
+    Ok(Err(if here.offset.length_squared() < before.offset.length_squared() {
+        here
+    } else {
+        before
+    }))
+}
+
+/// Walks downhill in squared distance from `here`.
+#[inline(never)]
 fn descend(
     field: &impl HeightField,
     point: DVec3,
     mut here: Probe,
-    curvature: f64,
+    bounds: &Bounds,
 ) -> Result<Minimum> {
+    let (curvature, grain) = (bounds.curvature, grain(bounds));
     let mut stretch = 1.0;
     let mut last_length = 0.0;
     for _ in 0..MAX_STEPS {
@@ -152,7 +199,7 @@ fn descend(
         // steps show the ratio along one direction only, hence the floor on it.
         let ratio = (length / last_length).clamp(0.1, 1.0);
         let on_surface = curvature * length * length <= RIVAL || length <= CONVERGED;
-        if length * ratio * stretch <= CONVERGED && on_surface {
+        if length * ratio * stretch <= CONVERGED && on_surface || length <= grain {
             return Ok(Minimum {
                 probe: Probe { offset: foot, ..here },
                 distance: foot.length(),
@@ -160,7 +207,7 @@ fn descend(
             });
         }
         let (squared, way) = (here.offset.length_squared(), DVec2::new(step.x, step.z));
-        let slack = RIVAL * (squared.sqrt() + RIVAL);
+        let slack = 2.0 * grain * (squared.sqrt() + grain);
         let mut scale = stretch;
         let next = loop {
             let next = probe(field, point, here.on_map() + way * scale)?;
@@ -275,7 +322,7 @@ impl<F: HeightField> Search<'_, F> {
     }
 
     fn descend_from(&mut self, start: Probe) -> Result<()> {
-        let found = descend(self.field, self.point, start, self.bounds.curvature)?;
+        let found = descend(self.field, self.point, start, &self.bounds)?;
         self.samples += if found.smooth { 4 } else { 2 * MAX_STEPS };
         if found.distance < self.best.distance {
             self.best = found;

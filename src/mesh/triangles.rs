@@ -58,10 +58,15 @@ impl Mesh {
     pub fn clear(&mut self) {
         self.positions.clear();
         self.normals.clear();
+        self.morphs.clear();
+        self.clear_extras();
+    }
+
+    /// Empties all but the arrays that terrain has.
+    pub(crate) fn clear_extras(&mut self) {
         self.uvs.clear();
         self.colors.clear();
         self.tangents.clear();
-        self.morphs.clear();
         self.indices.clear();
         self.material = None;
     }

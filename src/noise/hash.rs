@@ -17,6 +17,13 @@ pub(crate) fn hash<const N: usize>(seed: u64, words: [i64; N]) -> u64 {
     })
 }
 
+/// Random bits for a cell of a grid, in a third of the time. `key` must itself be a hash.
+#[inline]
+pub(crate) fn hash_cell(key: u64, column: i64, row: i64) -> u64 {
+    let column = (column as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    mix(key ^ column ^ (row as u64).wrapping_mul(0xC2B2_AE3D_27D4_EB4F).rotate_left(32))
+}
+
 /// Maps random bits to a number from 0 up to, but not including, 1.
 #[inline]
 pub(crate) fn unit(bits: u64) -> f64 {

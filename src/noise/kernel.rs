@@ -1,131 +1,181 @@
 //! One octave of 2D simplex noise on a vector of lanes.
 //!
 //! A lattice coordinate is `a·x + b·z`. Each product is formed in `f64` and split into a whole
-//! cell, which wraps in a `u32`, and an `f32` remainder. So the remainder is as exact at 10⁹ m as at
-//! the origin, a grid can share the splits along its rows and columns, and a point gets the same
-//! bits as a grid. No step uses a fused multiply-add or an approximation.
+//! cell, which wraps in 32 bits, and a fixed-point remainder. So the remainder is as exact at 10⁹ m
+//! as at the origin, a grid can share the splits along its rows and columns, and a point gets the
+//! same bits as a grid. Multiply-adds round once at every level: a processor that cannot fuse them
+//! has them emulated exactly.
 //!
 //! Within a cell the axes are `p`, along its short diagonal, and `q`, across it, in units of half an
 //! edge. The corners are at (−1, 0), (1, 0) and (0, ±√3).
 
 use fearless_simd::prelude::*;
 
-/// The greatest value that [`octave`] can give.
-pub(super) const PEAK: f64 = 21.8565;
+use super::width::Width;
+
+/// The greatest value that [`Site::octave`] can give.
+pub(super) const PEAK: f64 = 35.713;
 /// The greatest slope of `octave / PEAK`, per unit.
-pub(super) const SLOPE: f64 = 2.36;
+pub(super) const SLOPE: f64 = 2.32;
 /// The greatest second derivative of `octave / PEAK`, per unit.
-pub(super) const CURVATURE: f64 = 6.71;
-/// The mean distance from one crest to the next along a line, in units.
-pub(super) const WAVELENGTH: f64 = 3.54;
-/// The mean rise of `octave / PEAK` from a trough to the next crest.
-pub(super) const RISE: f64 = 0.64;
-/// Hashes become slopes by conversion from `i32`, which leaves them this much too large.
-pub(super) const HASH_SCALE: f64 = 2_147_483_648.0;
+pub(super) const CURVATURE: f64 = 6.82;
+/// The mean distance along a line from one rise through zero to the next, in units.
+pub(super) const WAVELENGTH: f64 = 3.5;
+/// The mean rise of `octave / PEAK` from the trough to the crest of such a wave.
+pub(super) const RISE: f64 = 1.1;
 pub(super) const ROOT_3: f32 = 1.732_050_8;
 
+/// The bits of a remainder. The rest leave room to add a few up before carrying.
+const REST_BITS: u32 = 28;
+pub(super) const CELL: i32 = 1 << REST_BITS;
 /// Adding 1.5 × 2^(mantissa bits) rounds to a whole number and leaves it in the low bits.
 const ROUND_64: f64 = 6_755_399_441_055_744.0;
 const ROUND_32: f32 = 12_582_912.0;
 
 /// A lattice coordinate, or one term of it.
 #[derive(Clone, Copy)]
-pub(super) struct Split<S: Simd> {
-    pub cell: S::u32s,
-    pub rest: S::f32s,
+pub(super) struct Split<I> {
+    pub cell: I,
+    pub rest: I,
 }
 
-impl<S: Simd> Split<S> {
-    /// Splits two vectors of `f64` into one of cells and remainders.
+impl<I: std::ops::Add<Output = I>> Split<I> {
     #[inline(always)]
-    pub fn new(low: S::f64s, high: S::f64s) -> Self {
-        let (low_whole, high_whole) = (low + ROUND_64, high + ROUND_64);
+    pub fn plus(self, other: Self) -> Self {
+        Self { cell: self.cell + other.cell, rest: self.rest + other.rest }
+    }
+}
+
+/// Splits two vectors of `f64` into one of cells and remainders.
+#[inline(always)]
+pub(super) fn split<S: Simd, W: Width<S>>(first: W::Doubles, second: W::Doubles) -> Split<W::Ints> {
+    const ROUND_BOTH: f64 = ROUND_64 + ROUND_64 / CELL as f64;
+    let wholes = [first + ROUND_64, second + ROUND_64];
+    let rests = [first - (wholes[0] - ROUND_BOTH), second - (wholes[1] - ROUND_BOTH)];
+    Split { cell: W::low_words(wholes[0], wholes[1]), rest: W::low_words(rests[0], rests[1]) }
+}
+
+/// Splits a warp's shift, which is within ±2²² cells.
+#[inline(always)]
+pub(super) fn split_shift<S: Simd, W: Width<S>>(cells: W::Floats) -> Split<W::Ints> {
+    let whole = cells + ROUND_32;
+    // Adding 1.5 to a remainder within ±½ leaves it in the 23 bits of the mantissa.
+    let rest = (cells - (whole - ROUND_32) + 1.5).bitcast::<W::Ints>() - 1.5_f32.to_bits() as i32;
+    Split {
+        cell: whole.bitcast::<W::Ints>() - ROUND_32.to_bits() as i32,
+        rest: rest << (REST_BITS - 23),
+    }
+}
+
+/// Where each lane lies in its cell, and the hashes of the corners around it.
+pub(super) struct Site<S: Simd, W: Width<S>> {
+    p: W::Floats,
+    q: W::Floats,
+    /// Of the corners at p = −1, at p = 1, and to the side.
+    hashes: [W::Ints; 3],
+}
+
+#[inline(always)]
+fn fused<S: Simd, F: SimdFloat<S>>(a: F, b: F, c: F) -> F {
+    a.mul_add_precise(b, c)
+}
+
+#[inline(always)]
+fn dot<S: Simd, F: SimdFloat<S>>(a: [F; 3], b: [F; 3]) -> F {
+    fused(a[2], b[2], fused(a[1], b[1], a[0] * b[0]))
+}
+
+impl<S: Simd, W: Width<S>> Site<S, W> {
+    #[inline(always)]
+    pub fn new(simd: S, [u, v]: [Split<W::Ints>; 2]) -> Self {
+        const U_PRIME: i32 = 0x9E37_79B1_u32 as i32;
+        const V_PRIME: i32 = 0x85EB_CA77_u32 as i32;
+        const MIX: i32 = 0x2C1B_3C6D;
+        const UNIT: f32 = 1.0 / CELL as f32;
+        let (u_rest, v_rest) = (u.rest & (CELL - 1), v.rest & (CELL - 1));
+        let u0 = (u.cell + (u.rest >> REST_BITS)) * U_PRIME;
+        let v0 = (v.cell + (v.rest >> REST_BITS)) * V_PRIME;
+        let (u1, v1) = (u0 + U_PRIME, v0 + V_PRIME);
+        let side = v_rest.simd_gt(u_rest).select(u0 ^ v1, u1 ^ v0);
+        let (unit, minus_one) = (W::Floats::splat(simd, UNIT), W::Floats::splat(simd, -1.0));
         Self {
-            cell: low_whole.bitcast::<S::u64s>().narrow(high_whole.bitcast()),
-            rest: (low - (low_whole - ROUND_64)).narrow(high - (high_whole - ROUND_64)),
+            p: fused(W::Floats::float_from(u_rest + v_rest), unit, minus_one),
+            q: W::Floats::float_from(u_rest - v_rest) * (UNIT * ROOT_3),
+            hashes: [(u0 ^ v0) * MIX, (u1 ^ v1) * MIX, side * MIX],
         }
     }
 
+    /// The value and its derivatives along `p` and `q`: the sum of a random ramp from each corner,
+    /// faded by (3 − distance²)³.
     #[inline(always)]
-    pub fn shifted(self, cell: S::u32s, rest: S::f32s) -> Self {
-        Self { cell: self.cell + cell, rest: self.rest + rest }
-    }
+    pub fn octave(&self, simd: S) -> [W::Floats; 3] {
+        let Self { p, q, hashes } = *self;
+        let side_q = (q.bitcast::<W::Ints>() & i32::MIN | ROOT_3.to_bits() as i32).bitcast();
+        let room = fused(-p, p, fused(-q, q, W::Floats::splat(simd, 2.0)));
+        let twice_p = p + p;
+        let near = Corner::<S, W>::new(simd, hashes[0], room - twice_p, p + 1.0, q);
+        let far = Corner::<S, W>::new(simd, hashes[1], room + twice_p, p - 1.0, q);
+        let side =
+            Corner::<S, W>::new(simd, hashes[2], fused(q + q, side_q, room - 2.0), p, q - side_q);
 
-    #[inline(always)]
-    pub fn plus(self, other: Self) -> Self {
-        self.shifted(other.cell, other.rest)
-    }
-
-    /// Moves the whole part of the remainder into the cell.
-    #[inline(always)]
-    fn carried(self) -> Self {
-        let whole = self.rest + ROUND_32;
-        Self { cell: self.cell + whole.bitcast::<S::u32s>(), rest: self.rest - (whole - ROUND_32) }
+        let pull = near.pull + far.pull + side.pull;
+        let pull_p = fused(pull, p, near.pull - far.pull);
+        let pull_q = fused(pull, q, -side.pull * side_q);
+        let fades = [near.fade, far.fade, side.fade];
+        let six = W::Floats::splat(simd, -6.0);
+        [
+            dot(fades, [near.pull, far.pull, side.pull]),
+            fused(pull_p, six, dot(fades, [near.slope_p, far.slope_p, side.slope_p])),
+            fused(pull_q, six, dot(fades, [near.slope_q, far.slope_q, side.slope_q])),
+        ]
     }
 }
 
-/// The value and its derivatives along `p` and `q`, all times [`HASH_SCALE`].
-#[inline(always)]
-pub(super) fn octave<S: Simd>(simd: S, u: Split<S>, v: Split<S>) -> [S::f32s; 3] {
-    const U_PRIME: u32 = 0x9E37_79B1;
-    const V_PRIME: u32 = 0x85EB_CA77;
-    let (u, v) = (u.carried(), v.carried());
-    let (u0, v0) = (u.cell * U_PRIME, v.cell * V_PRIME);
-    let (u1, v1) = (u0 + U_PRIME, v0 + V_PRIME);
-
-    let p = u.rest + v.rest;
-    let q = (u.rest - v.rest) * ROOT_3;
-    let upper = u.rest.simd_gt(v.rest);
-    let side_q = q - upper.select(S::f32s::splat(simd, ROOT_3), S::f32s::splat(simd, -ROOT_3));
-    let three = S::f32s::splat(simd, 3.0);
-    let room = three - q * q;
-
-    let near = Corner::new(simd, u0 ^ v0, p + 1.0, q, room);
-    let far = Corner::new(simd, u1 ^ v1, p - 1.0, q, room);
-    let side =
-        Corner::new(simd, upper.select(u1 ^ v0, u0 ^ v1), p, side_q, three - side_q * side_q);
-
-    let pull_p = near.pull * near.p + far.pull * far.p + side.pull * p;
-    let pull_q = (near.pull + far.pull) * q + side.pull * side_q;
-    [
-        near.value + far.value + side.value,
-        near.slope_p + far.slope_p + side.slope_p - pull_p * 6.0,
-        near.slope_q + far.slope_q + side.slope_q - pull_q * 6.0,
-    ]
+/// One corner's ramp and its slopes, each times the square of the fade.
+struct Corner<S: Simd, W: Width<S>> {
+    fade: W::Floats,
+    pull: W::Floats,
+    slope_p: W::Floats,
+    slope_q: W::Floats,
 }
 
-/// One corner's share: a random ramp, faded by (3 − distance²)³.
-struct Corner<S: Simd> {
-    value: S::f32s,
-    slope_p: S::f32s,
-    slope_q: S::f32s,
-    /// Times −6 and the offset, the part of the gradient that comes from the fade.
-    pull: S::f32s,
-    p: S::f32s,
-}
-
-impl<S: Simd> Corner<S> {
+impl<S: Simd, W: Width<S>> Corner<S, W> {
+    /// The slope is one of (±1, ±2) and (±2, ±1). All are equally steep, which keeps the bounds
+    /// close to the usual case, and multiplying by one is an addition to a float's bits.
     #[inline(always)]
-    fn new(simd: S, key: S::u32s, p: S::f32s, q: S::f32s, room: S::f32s) -> Self {
-        let along_p = S::f32s::float_from((key * 0x2C1B_3C6D).bitcast::<S::i32s>());
-        let along_q = S::f32s::float_from((key * 0x297A_2D39).bitcast::<S::i32s>());
-        let fade = (room - p * p).max(S::f32s::splat(simd, 0.0));
-        let square = fade * fade;
-        let cube = square * fade;
-        let pull = square * (along_p * p + along_q * q);
-        Self { value: pull * fade, slope_p: cube * along_p, slope_q: cube * along_q, pull, p }
+    fn new(simd: S, hash: W::Ints, fade: W::Floats, p: W::Floats, q: W::Floats) -> Self {
+        const SIGN_AND_DOUBLE: i32 = i32::MIN | 1 << 23;
+        /// Turns the doubling over, and mixes one more bit of the hash into the sign.
+        const OTHER_AXIS: i32 = 1 << 30 | 1 << 23;
+        // Not 0, which has no exponent to add to. Floats that are positive sort as their bits do.
+        let least = W::Ints::splat(simd, 1e-6_f32.to_bits() as i32);
+        let fade: W::Floats = fade.bitcast::<W::Ints>().max(least).bitcast();
+        let square: W::Ints = (fade * fade).bitcast();
+        let slope_p: W::Floats = (square + (hash & SIGN_AND_DOUBLE)).bitcast();
+        let slope_q: W::Floats = (square + ((hash + OTHER_AXIS) & SIGN_AND_DOUBLE)).bitcast();
+        Self { fade, pull: fused(slope_p, p, slope_q * q), slope_p, slope_q }
     }
 }
 
 /// `|value|` with its crease rounded off where `|value · sharpness| < 1`, and its derivative.
 /// `half_width` is `0.5 / sharpness`.
 #[inline(always)]
-pub(super) fn fold<S: Simd>(
+pub(super) fn fold<S: Simd, F: SimdFloat<S, Element = f32>>(
     simd: S,
-    value: S::f32s,
-    sharpness: S::f32s,
-    half_width: S::f32s,
-) -> [S::f32s; 2] {
-    let sign = (value * sharpness).max(S::f32s::splat(simd, -1.0)).min(S::f32s::splat(simd, 1.0));
-    [sign * (value - sign * half_width), sign]
+    value: F,
+    sharpness: F,
+    half_width: F,
+) -> [F; 2] {
+    let sign = (value * sharpness).max(F::splat(simd, -1.0)).min(F::splat(simd, 1.0));
+    [sign * fused(-sign, half_width, value), sign]
+}
+
+/// Weighs an octave and turns its derivatives to X and Z.
+#[inline(always)]
+pub(super) fn weigh<S: Simd, F: SimdFloat<S>>(
+    [value, along_p, along_q]: [F; 3],
+    weight: F,
+    [cos, sin]: [F; 2],
+) -> [F; 3] {
+    [value * weight, fused(along_p, cos, -along_q * sin), fused(along_p, sin, along_q * cos)]
 }

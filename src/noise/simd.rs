@@ -82,3 +82,29 @@ pub(super) fn available() -> Vec<(SimdLevel, Level)> {
     levels.extend(Level::new().as_neon().map(|token| (SimdLevel::Neon, Level::Neon(token))));
     levels
 }
+
+/// Runs `$work`, which must inline what it calls, with `$simd` as the token of `$level`.
+///
+/// Unlike `fearless_simd::dispatch`, it compiles only the levels that [`available`] can give.
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $work:expr) => {{
+        #[cfg(target_arch = "x86_64")]
+        macro_rules! run {
+            ($token:expr) => {{
+                let token = $token;
+                let $simd = token;
+                fearless_simd::Simd::vectorize(token, #[inline(always)] || $work)
+            }};
+        }
+        #[cfg(target_arch = "x86_64")]
+        let result = match $level {
+            fearless_simd::Level::Avx512(token) => run!(token),
+            fearless_simd::Level::Avx2(token) => run!(token),
+            other => run!(other.as_sse2().expect("every x86-64 processor has SSE2")),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!($level, $simd => $work);
+        result
+    }};
+}
+pub(crate) use dispatch;

@@ -8,7 +8,7 @@ use std::ops::{Add, Mul, Range, Sub};
 
 use fearless_simd::Level;
 
-use super::kernel::{HASH_SCALE, PEAK, RISE, ROOT_3, WAVELENGTH};
+use super::kernel::{CELL, PEAK, RISE, ROOT_3, WAVELENGTH};
 use super::{hash, unit, vector_level};
 use crate::error::{Error, Result, check_range};
 
@@ -20,9 +20,9 @@ pub(super) const BLOCK: usize = 16;
 const MIN_WAVELENGTH: f64 = 0.01;
 const MAX_WAVELENGTH: f64 = 1e6;
 /// A folded octave is scaled so that this value of the noise reaches the valley floor.
-const FOLD_DEPTH: f64 = 0.45;
+const FOLD_DEPTH: f64 = 0.75;
 /// A mask goes from 0 to 1 while its noise rises by this much.
-pub(super) const MASK_RAMP: f64 = 0.4;
+pub(super) const MASK_RAMP: f64 = 0.6;
 
 /// How a layer's octaves are shaped.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -104,13 +104,13 @@ impl Octaves {
 
 /// The constants of one octave, with `T` a number or an array of them.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Constants<F64, F32, U32> {
+pub(super) struct Constants<F64, F32, I32> {
     /// Cells per metre: `[u, v]` from X, then `[u, v]` from Z.
     pub to_lattice: [F64; 4],
     /// The same, for a warp's shift.
     pub shift_to_lattice: [F32; 4],
-    pub first_cell: [U32; 2],
-    pub phase: [F32; 2],
+    pub first_cell: [I32; 2],
+    pub phase: [I32; 2],
     /// What the kernel's value is multiplied by.
     pub weight: F32,
     /// The weighted rotation that takes the kernel's derivatives to X and Z.
@@ -120,8 +120,8 @@ pub(super) struct Constants<F64, F32, U32> {
     pub half_width: F32,
 }
 
-pub(super) type Slot = Constants<f64, f32, u32>;
-pub(super) type Block = Constants<[f64; BLOCK], [f32; BLOCK], [u32; BLOCK]>;
+pub(super) type Slot = Constants<f64, f32, i32>;
+pub(super) type Block = Constants<[f64; BLOCK], [f32; BLOCK], [i32; BLOCK]>;
 
 impl Slot {
     /// An octave that spans ±`amplitude`, folded over ±`rounding` of that if it is not 0.
@@ -133,16 +133,15 @@ impl Slot {
         let root = f64::from(ROOT_3);
         let to_lattice = [cos - sin / root, cos + sin / root, sin + cos / root, sin - cos / root]
             .map(|twice| twice / 2.0);
-        let full = PEAK * HASH_SCALE;
         Self {
             to_lattice,
             shift_to_lattice: to_lattice.map(|factor| factor as f32),
-            first_cell: [random(1) as u32, random(2) as u32],
-            phase: [unit(random(3)) as f32, unit(random(4)) as f32],
-            weight: (amplitude / full) as f32,
-            turn: [cos, sin].map(|factor| (factor * amplitude / full) as f32),
-            sharpness: if rounding > 0.0 { (1.0 / (rounding * full)) as f32 } else { 0.0 },
-            half_width: (rounding * full / 2.0) as f32,
+            first_cell: [1, 2].map(|index| random(index) as i32),
+            phase: [3, 4].map(|index| random(index) as i32 & (CELL - 1)),
+            weight: (amplitude / PEAK) as f32,
+            turn: [cos, sin].map(|factor| (factor * amplitude / PEAK) as f32),
+            sharpness: if rounding > 0.0 { (1.0 / (rounding * PEAK)) as f32 } else { 0.0 },
+            half_width: (rounding * PEAK / 2.0) as f32,
         }
     }
 }
@@ -229,7 +228,7 @@ fn octave_slots(layer: &Octaves, key: impl Fn(i64) -> u64) -> Vec<Slot> {
     };
     // Finer octaves get rounder creases: sharp ones would cost triangles and go unseen.
     let roundings = powers(1.5)
-        .map(|power| if layer.shape == Shape::Fractal { 0.0 } else { (0.08 * power).min(0.4) });
+        .map(|power| if layer.shape == Shape::Fractal { 0.0 } else { (0.14 * power).min(0.7) });
     let octaves = powers(layer.lacunarity).zip(powers(layer.gain)).zip(roundings).zip(0..);
     octaves
         .map(|(((finer, gain), rounding), octave)| {
@@ -241,9 +240,8 @@ fn octave_slots(layer: &Octaves, key: impl Fn(i64) -> u64) -> Vec<Slot> {
 /// The noise value that `coverage` of the map lies above, by a fit to the kernel's distribution.
 fn mask_threshold(coverage: f64) -> f64 {
     let centered = 1.0 - 2.0 * coverage;
-    let square = centered * centered;
-    let tail = libm::pow(square, 16.0);
-    centered * (0.38 + 0.13 * square + (0.49 + MASK_RAMP / 2.0) * tail)
+    let tail = libm::pow(centered * centered, 20.0);
+    centered * (0.77 + (0.23 + MASK_RAMP / 2.0) * tail)
 }
 
 fn transpose(slots: &[Slot]) -> Block {
@@ -281,16 +279,6 @@ impl<T> Lanes for T where
         + Add<f32, Output = T>
         + Mul<f32, Output = T>
 {
-}
-
-/// Weighs the kernel's output and turns its derivatives to X and Z.
-#[inline(always)]
-pub(super) fn weigh<T: Lanes>(
-    [value, along_p, along_q]: [T; 3],
-    weight: T,
-    [cos, sin]: [T; 2],
-) -> [T; 3] {
-    [value * weight, along_p * cos - along_q * sin, along_p * sin + along_q * cos]
 }
 
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! The range, slope and curvature that a stack can never exceed, by the product and chain rules.
 
-use super::kernel::{CURVATURE, HASH_SCALE, PEAK, SLOPE};
+use super::kernel::{CURVATURE, PEAK, SLOPE};
 use super::stack::{Layer, Slot, Stack};
 
 /// What a function stays within.
@@ -33,8 +33,7 @@ impl Limits {
 }
 
 fn of_slot(slot: &Slot) -> Limits {
-    let full = PEAK * HASH_SCALE;
-    let amplitude = f64::from(slot.weight) * full;
+    let amplitude = f64::from(slot.weight) * PEAK;
     let [ux, vx, uz, vz] = slot.to_lattice;
     let frequency = ((ux + vx) * (ux + vx) + (uz + vz) * (uz + vz)).sqrt();
     let (slope, per_square) =
@@ -47,7 +46,7 @@ fn of_slot(slot: &Slot) -> Limits {
             curvature: per_square * CURVATURE,
         };
     }
-    let rounding = 2.0 * f64::from(slot.half_width) / full;
+    let rounding = 2.0 * f64::from(slot.half_width) / PEAK;
     Limits::up_to(
         amplitude * (1.0 - rounding / 2.0),
         slope,

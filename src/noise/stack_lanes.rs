@@ -2,10 +2,12 @@
 
 use std::cell::RefCell;
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 
-use super::kernel::{Split, fold, octave};
-use super::stack::{BLOCK, Slot, Stack, add, masked, sharpen, unwarp, weigh};
+use super::dispatch;
+use super::kernel::{Site, Split, fold, split, split_shift, weigh};
+use super::stack::{BLOCK, Slot, Stack, add, masked, sharpen, unwarp};
+use super::width::{Native, load};
 
 /// Points per call of [`Stack::heights`].
 pub(crate) const BATCH: usize = BLOCK;
@@ -14,8 +16,8 @@ pub(crate) const BATCH: usize = BLOCK;
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Terms {
-    cells: [[u32; BLOCK]; 2],
-    rests: [[f32; BLOCK]; 2],
+    cells: [[i32; BLOCK]; 2],
+    rests: [[i32; BLOCK]; 2],
 }
 
 thread_local! {
@@ -25,7 +27,7 @@ thread_local! {
 
 /// Where the points in the lanes lie on a slot's lattice.
 trait Lattice<S: Simd> {
-    fn coordinates(&self, simd: S, index: usize, slot: &Slot) -> [Split<S>; 2];
+    fn coordinates(&self, simd: S, index: usize, slot: &Slot) -> [Split<S::i32s>; 2];
 }
 
 /// Points anywhere: X, then Z, each as two vectors.
@@ -33,9 +35,9 @@ struct Scattered<S: Simd>([[S::f64s; 2]; 2]);
 
 impl<S: Simd> Lattice<S> for Scattered<S> {
     #[inline(always)]
-    fn coordinates(&self, simd: S, _: usize, slot: &Slot) -> [Split<S>; 2] {
+    fn coordinates(&self, simd: S, _: usize, slot: &Slot) -> [Split<S::i32s>; 2] {
         let ([xu, xv], [zu, zv]) =
-            (split(simd, slot, 0, self.0[0]), split(simd, slot, 1, self.0[1]));
+            (terms_of(simd, slot, 0, self.0[0]), terms_of(simd, slot, 1, self.0[1]));
         [xu.plus(zu), xv.plus(zv)]
     }
 }
@@ -50,7 +52,7 @@ struct Line<'a> {
 
 impl<S: Simd> Lattice<S> for Line<'_> {
     #[inline(always)]
-    fn coordinates(&self, simd: S, index: usize, _: &Slot) -> [Split<S>; 2] {
+    fn coordinates(&self, simd: S, index: usize, _: &Slot) -> [Split<S::i32s>; 2] {
         let (along, across) = (&self.along[index], &self.across[index]);
         [self.coordinate(simd, along, across, 0), self.coordinate(simd, along, across, 1)]
     }
@@ -58,29 +60,40 @@ impl<S: Simd> Lattice<S> for Line<'_> {
 
 impl Line<'_> {
     #[inline(always)]
-    fn coordinate<S: Simd>(&self, simd: S, along: &Terms, across: &Terms, axis: usize) -> Split<S> {
+    fn coordinate<S: Simd>(
+        &self,
+        simd: S,
+        along: &Terms,
+        across: &Terms,
+        axis: usize,
+    ) -> Split<S::i32s> {
         // The masks change nothing, and spare the bounds checks.
         let first = self.first_lane & (BLOCK - S::f32s::LEN);
-        let (lanes, lane) = (first..first + S::f32s::LEN, self.across_lane % BLOCK);
+        let lane = self.across_lane % BLOCK;
         Split {
-            cell: S::u32s::from_slice(simd, &along.cells[axis][lanes.clone()])
-                + across.cells[axis][lane],
-            rest: S::f32s::from_slice(simd, &along.rests[axis][lanes]) + across.rests[axis][lane],
+            cell: load::<S, S::i32s>(simd, &along.cells[axis], first) + across.cells[axis][lane],
+            rest: load::<S, S::i32s>(simd, &along.rests[axis], first) + across.rests[axis][lane],
         }
     }
 }
 
 /// The terms of `u` and `v` that come from X (axis 0, which carries the slot's offset) or Z.
 #[inline(always)]
-fn split<S: Simd>(simd: S, slot: &Slot, axis: usize, [low, high]: [S::f64s; 2]) -> [Split<S>; 2] {
+fn terms_of<S: Simd>(
+    simd: S,
+    slot: &Slot,
+    axis: usize,
+    [low, high]: [S::f64s; 2],
+) -> [Split<S::i32s>; 2] {
     let (per_u, per_v) = (slot.to_lattice[2 * axis], slot.to_lattice[2 * axis + 1]);
-    let (u, v) = (Split::new(low * per_u, high * per_u), Split::new(low * per_v, high * per_v));
+    let u = split::<S, Native>(low * per_u, high * per_u);
+    let v = split::<S, Native>(low * per_v, high * per_v);
     if axis == 1 {
         return [u, v];
     }
     [
-        u.shifted(S::u32s::splat(simd, slot.first_cell[0]), S::f32s::splat(simd, slot.phase[0])),
-        v.shifted(S::u32s::splat(simd, slot.first_cell[1]), S::f32s::splat(simd, slot.phase[1])),
+        Split { cell: u.cell + slot.first_cell[0], rest: u.rest + slot.phase[0] },
+        Split { cell: v.cell + slot.first_cell[1], rest: v.rest + slot.phase[1] },
     ]
 }
 
@@ -93,7 +106,12 @@ fn halves<S: Simd>(simd: S, values: &[f64]) -> [S::f64s; 2] {
 impl Stack {
     /// The heights alone at points anywhere.
     pub fn heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f32; BATCH] {
-        dispatch!(self.level, simd => self.heights_with(simd, xs, zs))
+        dispatch!(self.level, simd => self.batch_with::<_, 1>(simd, xs, zs)[0])
+    }
+
+    /// The heights and their derivatives along X and Z at points anywhere.
+    pub fn samples(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [[f32; BATCH]; 3] {
+        dispatch!(self.level, simd => self.batch_with(simd, xs, zs))
     }
 
     /// Writes the height and its derivatives along X and Z at `corner + step · [column, row]`,
@@ -103,13 +121,20 @@ impl Stack {
     }
 
     #[inline(always)]
-    fn heights_with<S: Simd>(&self, simd: S, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f32; BATCH] {
-        let mut heights = [0.0; BATCH];
+    fn batch_with<S: Simd, const OUTPUTS: usize>(
+        &self,
+        simd: S,
+        xs: &[f64; BATCH],
+        zs: &[f64; BATCH],
+    ) -> [[f32; BATCH]; OUTPUTS] {
+        let mut out = [[0.0; BATCH]; OUTPUTS];
         for first in (0..BATCH).step_by(S::f32s::LEN) {
             let points = Scattered::<S>([halves(simd, &xs[first..]), halves(simd, &zs[first..])]);
-            self.lanes(simd, &points)[0].store_slice(&mut heights[first..first + S::f32s::LEN]);
+            for (out, lanes) in out.iter_mut().zip(self.lanes(simd, &points)) {
+                lanes.store_slice(&mut out[first..first + S::f32s::LEN]);
+            }
         }
-        heights
+        out
     }
 
     #[inline(always)]
@@ -181,7 +206,7 @@ impl Stack {
                 for first in (0..BLOCK).step_by(S::f32s::LEN) {
                     let lanes = first..first + S::f32s::LEN;
                     for (index, term) in
-                        split(simd, slot, axis, halves(simd, &coordinates[first..]))
+                        terms_of(simd, slot, axis, halves(simd, &coordinates[first..]))
                             .into_iter()
                             .enumerate()
                     {
@@ -242,10 +267,11 @@ impl Stack {
         let slot = &self.slots[index];
         let [mut u, mut v] = points.coordinates(simd, index, slot);
         if let Some([x, z]) = shift {
-            u.rest += x * slot.shift_to_lattice[0] + z * slot.shift_to_lattice[2];
-            v.rest += x * slot.shift_to_lattice[1] + z * slot.shift_to_lattice[3];
+            let [u_per_x, v_per_x, u_per_z, v_per_z] = slot.shift_to_lattice;
+            u = u.plus(split_shift::<S, Native>(x * u_per_x + z * u_per_z));
+            v = v.plus(split_shift::<S, Native>(x * v_per_x + z * v_per_z));
         }
-        let mut raw = octave(simd, u, v);
+        let mut raw = Site::<S, Native>::new(simd, [u, v]).octave(simd);
         if slot.sharpness > 0.0 {
             let [folded, sign] = fold(
                 simd,

@@ -1,24 +1,33 @@
 //! A stack at one point, with its slots across the lanes.
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 
-use super::kernel::{Split, fold, octave};
-use super::stack::{BLOCK, Block, MAX_SLOTS, Stack, add, masked, sharpen, unwarp, weigh};
+use super::dispatch;
+use super::kernel::{Site, Split, fold, split, split_shift, weigh};
+use super::stack::{BLOCK, Block, MAX_SLOTS, Stack, add, masked, sharpen, unwarp};
+use super::width::{Eight, Native, Width, load};
 
 impl Stack {
     /// The sum of the layers and its derivatives along X and Z.
     #[inline]
     pub fn sample(&self, x: f64, z: f64) -> [f32; 3] {
         // Most stacks are small and unwarped, and skip the clearing of the large arrays.
-        if self.slots.len() <= BLOCK && self.warp_slots == 0 {
-            dispatch!(self.level, simd => self.sample_with::<_, BLOCK, false>(simd, x, z))
-        } else {
-            dispatch!(self.level, simd => self.sample_with::<_, MAX_SLOTS, true>(simd, x, z))
+        match (self.slots.len(), self.warp_slots) {
+            (..=8, 0) => {
+                dispatch!(self.level, simd => self.sample_with::<_, Eight, 8, false>(simd, x, z))
+            }
+            (..=BLOCK, 0) => self.sample_many::<BLOCK, false>(x, z),
+            _ => self.sample_many::<MAX_SLOTS, true>(x, z),
         }
     }
 
+    #[inline(never)]
+    fn sample_many<const SLOTS: usize, const WARPS: bool>(&self, x: f64, z: f64) -> [f32; 3] {
+        dispatch!(self.level, simd => self.sample_with::<_, Native, SLOTS, WARPS>(simd, x, z))
+    }
+
     #[inline(always)]
-    fn sample_with<S: Simd, const SLOTS: usize, const WARPS: bool>(
+    fn sample_with<S: Simd, W: Width<S>, const SLOTS: usize, const WARPS: bool>(
         &self,
         simd: S,
         x: f64,
@@ -27,7 +36,7 @@ impl Stack {
         let mut values = [[0.0; SLOTS]; 3];
         let mut shifts = [[0.0; SLOTS]; 2];
         if WARPS {
-            self.fill(simd, [x, z], self.warp_slots, None, &mut values);
+            self.fill::<S, W, SLOTS>(simd, [x, z], self.warp_slots, None, &mut values);
             for layer in &self.layers {
                 if let Some(warp) = layer.warp {
                     shifts[0][layer.octaves.clone()].fill(values[0][warp]);
@@ -35,7 +44,13 @@ impl Stack {
                 }
             }
         }
-        self.fill(simd, [x, z], self.slots.len(), WARPS.then_some(&shifts), &mut values);
+        self.fill::<S, W, SLOTS>(
+            simd,
+            [x, z],
+            self.slots.len(),
+            WARPS.then_some(&shifts),
+            &mut values,
+        );
 
         let slot = |index: usize| {
             [values[0][index % SLOTS], values[1][index % SLOTS], values[2][index % SLOTS]]
@@ -59,7 +74,7 @@ impl Stack {
 
     /// Evaluates the first `count` slots, each at the point plus its own shift.
     #[inline(always)]
-    fn fill<S: Simd, const SLOTS: usize>(
+    fn fill<S: Simd, W: Width<S>, const SLOTS: usize>(
         &self,
         simd: S,
         point: [f64; 2],
@@ -67,7 +82,7 @@ impl Stack {
         shifts: Option<&[[f32; SLOTS]; 2]>,
         values: &mut [[f32; SLOTS]; 3],
     ) {
-        let width = S::f32s::LEN;
+        let width = W::Floats::LEN;
         for vector in 0..SLOTS / width {
             let first = vector * width;
             if first >= count {
@@ -77,7 +92,8 @@ impl Stack {
                 Some([x, z]) => Some([load(simd, x, first), load(simd, z, first)]),
                 None => None,
             };
-            let slots = block_lanes(simd, &self.blocks[first / BLOCK], first % BLOCK, point, shift);
+            let slots =
+                block_lanes::<S, W>(simd, &self.blocks[first / BLOCK], first % BLOCK, point, shift);
             for (values, lanes) in values.iter_mut().zip(slots) {
                 lanes.store_slice(&mut values[first..first + width]);
             }
@@ -85,64 +101,65 @@ impl Stack {
     }
 }
 
-#[inline(always)]
-fn load<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], first: usize) -> V {
-    V::from_slice(simd, &values[first..first + V::LEN])
-}
-
 /// One vector of the slots of a block, from `lane` on.
 #[inline(always)]
-fn block_lanes<S: Simd>(
+fn block_lanes<S: Simd, W: Width<S>>(
     simd: S,
     block: &Block,
     lane: usize,
     point: [f64; 2],
-    shift: Option<[S::f32s; 2]>,
-) -> [S::f32s; 3] {
-    let u = coordinate(simd, block, lane, 0, point, shift);
-    let v = coordinate(simd, block, lane, 1, point, shift);
-    let [value, along_p, along_q] = octave(simd, u, v);
+    shift: Option<[W::Floats; 2]>,
+) -> [W::Floats; 3] {
+    let u = coordinate::<S, W>(simd, block, lane, 0, point, shift);
+    let v = coordinate::<S, W>(simd, block, lane, 1, point, shift);
+    let [value, along_p, along_q] = Site::<S, W>::new(simd, [u, v]).octave(simd);
 
-    let sharpness: S::f32s = load(simd, &block.sharpness, lane);
+    let sharpness: W::Floats = load(simd, &block.sharpness, lane);
     let [folded, sign] = fold(simd, value, sharpness, load(simd, &block.half_width, lane));
-    let folds = sharpness.simd_gt(S::f32s::splat(simd, 0.0));
+    let folds = sharpness.simd_gt(W::Floats::splat(simd, 0.0));
     let shaped = [
         folds.select(folded, value),
         folds.select(along_p * sign, along_p),
         folds.select(along_q * sign, along_q),
     ];
-    weigh(
-        shaped,
-        load(simd, &block.weight, lane),
-        [load(simd, &block.turn[0], lane), load(simd, &block.turn[1], lane)],
-    )
+    let turn = [load(simd, &block.turn[0], lane), load(simd, &block.turn[1], lane)];
+    weigh(shaped, load(simd, &block.weight, lane), turn)
 }
 
 /// The lattice coordinate `u` (axis 0) or `v` (axis 1).
 #[inline(always)]
-fn coordinate<S: Simd>(
+fn coordinate<S: Simd, W: Width<S>>(
     simd: S,
     block: &Block,
     lane: usize,
     axis: usize,
     [x, z]: [f64; 2],
-    shift: Option<[S::f32s; 2]>,
-) -> Split<S> {
-    let from_x = term(simd, &block.to_lattice[axis], lane, x);
-    let from_x = from_x
-        .shifted(load(simd, &block.first_cell[axis], lane), load(simd, &block.phase[axis], lane));
-    let mut sum = from_x.plus(term(simd, &block.to_lattice[2 + axis], lane, z));
-    if let Some([shift_x, shift_z]) = shift {
-        let per_x: S::f32s = load(simd, &block.shift_to_lattice[axis], lane);
-        let per_z: S::f32s = load(simd, &block.shift_to_lattice[2 + axis], lane);
-        sum.rest += shift_x * per_x + shift_z * per_z;
-    }
-    sum
+    shift: Option<[W::Floats; 2]>,
+) -> Split<W::Ints> {
+    let start = Split {
+        cell: load(simd, &block.first_cell[axis], lane),
+        rest: load(simd, &block.phase[axis], lane),
+    };
+    let sum = start.plus(term::<S, W>(simd, &block.to_lattice[axis], lane, x)).plus(term::<S, W>(
+        simd,
+        &block.to_lattice[2 + axis],
+        lane,
+        z,
+    ));
+    let Some([shift_x, shift_z]) = shift else { return sum };
+    let per_x: W::Floats = load(simd, &block.shift_to_lattice[axis], lane);
+    let per_z: W::Floats = load(simd, &block.shift_to_lattice[2 + axis], lane);
+    sum.plus(split_shift::<S, W>(shift_x * per_x + shift_z * per_z))
 }
 
 #[inline(always)]
-fn term<S: Simd>(simd: S, factors: &[f64; BLOCK], lane: usize, coordinate: f64) -> Split<S> {
-    let (low, high): (S::f64s, S::f64s) =
-        (load(simd, factors, lane), load(simd, factors, lane + S::f64s::LEN));
-    Split::new(low * coordinate, high * coordinate)
+fn term<S: Simd, W: Width<S>>(
+    simd: S,
+    factors: &[f64; BLOCK],
+    lane: usize,
+    coordinate: f64,
+) -> Split<W::Ints> {
+    let first: W::Doubles = load(simd, factors, lane);
+    let second: W::Doubles = load(simd, factors, lane + W::Doubles::LEN);
+    split::<S, W>(first * coordinate, second * coordinate)
 }

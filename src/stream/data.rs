@@ -56,6 +56,14 @@ impl ChunkData {
 
     /// Adds an empty mesh to fill.
     pub fn add_mesh(&mut self) -> &mut Mesh {
+        let mesh = self.add_used_mesh();
+        mesh.clear();
+        mesh
+    }
+
+    /// Adds a mesh that may still have its old positions, normals and morphs, for a builder that
+    /// overwrites them all and so need not fill them with zeros first.
+    pub(crate) fn add_used_mesh(&mut self) -> &mut Mesh {
         self.vouched_bounds = None;
         let index = self.meshes.len();
         self.meshes.push(self.spare_meshes.pop().unwrap_or_default());
@@ -78,7 +86,7 @@ impl ChunkData {
         (self.origin, self.part, self.morph_range, self.vouched_bounds) = Default::default();
         // Reversed, so that the first mesh of the next chunk gets the first mesh's buffers.
         for mut mesh in self.meshes.drain(..).rev() {
-            mesh.clear();
+            mesh.clear_extras();
             self.spare_meshes.push(mesh);
         }
         for Props { mut instances, .. } in self.props.drain(..).rev() {

@@ -21,9 +21,10 @@ pub struct Terrain {
 impl Terrain {
     /// The `marble` preset: hills under mountains, with lakes, trees, rocks and grass.
     pub fn hills() -> Self {
-        Self::flat(0.0)
-            .layer(Layer::ridged(2200.0, 520.0).octaves(5).gain(0.42))
-            .layer(Layer::fractal(300.0, 50.0).octaves(3).gain(0.25))
+        Self::flat(-10.0)
+            .layer(Layer::ridged(2400.0, 400.0).octaves(4).gain(0.34))
+            .layer(Layer::fractal(9000.0, 170.0).octaves(1))
+            .layer(Layer::fractal(320.0, 42.0).octaves(3).gain(0.08))
             .water(-12.0)
             .scatter(Scatter::trees())
             .scatter(Scatter::rocks())

@@ -5,7 +5,7 @@
 
 use super::natural::Natural;
 use crate::error::catch_panic;
-use crate::noise::{BATCH, hash, unit};
+use crate::noise::{BATCH, hash, hash_cell, unit};
 use crate::stream::ChunkKey;
 use crate::surface::{HeightField, Rect};
 
@@ -24,12 +24,15 @@ pub(super) const NEAR_ERROR: f64 = 0.01;
 /// Beyond that, the error per metre of distance: two pixels of 1,080, over 60°.
 const FAR_ERROR: f64 = 2.0 * 1.154_7 / 1080.0;
 /// Samples miss the very worst cell; this covers it.
-const CAUTION: f64 = 1.35;
+const CAUTION: f64 = 1.3;
 /// A chunk morphs over this last share of the distance at which its parent replaces it.
 const MORPH_SHARE: f64 = 0.2;
 /// The farthest split, in chunk widths. Rougher ground shows more error instead of taking
 /// thousands of chunks per level.
-const MAX_SPLIT: f64 = 6.0;
+const MAX_SPLIT: f64 = 10.0;
+/// Metres out to which the error is held. Beyond, splits are at most half as far, so that ten times
+/// the view takes under twice the chunks.
+const HORIZON: f64 = 16_384.0;
 
 pub(super) const fn chunk_size(level: u8) -> f64 {
     (2u32 << level) as f64
@@ -67,7 +70,8 @@ impl Ladder {
             // Where a child meets one of its own children, it must not have begun to morph.
             let finer = if level > leaf + 1 { splits[level - 1] } else { 0.0 };
             let nested = (finer + size / std::f64::consts::SQRT_2).max(least) / (1.0 - MORPH_SHARE);
-            splits[level] = nested.max((errors[level] / FAR_ERROR).min(MAX_SPLIT * size));
+            let farthest = HORIZON.clamp(MAX_SPLIT / 2.0 * size, MAX_SPLIT * size);
+            splits[level] = nested.max((errors[level] / FAR_ERROR).min(farthest));
         }
         Self { leaf: leaf as u8, errors, splits }
     }
@@ -103,14 +107,15 @@ impl Ladder {
 fn worst_error(ground: &Natural, level: u8) -> f64 {
     let cell = chunk_size(level) / CELLS as f64;
     // A user's function may be slow, or be meant for the neighbourhood of the origin alone.
-    let (batches, spread) = if ground.function.is_some() { (48, 1000.0) } else { (256, 1e7) };
+    let (batches, spread) = if ground.function.is_some() { (48, 1000.0) } else { (512, 1e7) };
     let areas = std::iter::once(Rect::around([0.0; 2], spread))
         .chain(ground.patches.iter().map(|patch| patch.area));
     let mut worst: f64 = 0.0;
     for area in areas {
         for batch in 0..batches {
             let middles = [0, 1].map(|axis| {
-                let random = |lane| unit(hash(u64::from(level), [batch, axis as i64, lane as i64]));
+                let key = hash(u64::from(level), [axis as i64]);
+                let random = |lane| unit(hash_cell(key, batch, lane as i64));
                 std::array::from_fn::<_, BATCH, _>(|lane| {
                     area.min[axis] + area.size()[axis] * random(lane)
                 })

@@ -105,7 +105,7 @@ impl Landscape {
         self.seeded.ladder.get_or_init(|| Ladder::measure(&self.seeded.natural))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn view(&self, area: &Rect) -> View<'_> {
         let natural = &*self.seeded.natural;
         let edits = self.edits.touches(area).then_some(&self.edits);
@@ -188,6 +188,13 @@ impl View<'_> {
         self.edits.map_or(natural, |edits| edits.apply(x, z, natural))
     }
 
+    /// The ground, given the noise there.
+    #[inline(always)]
+    pub fn on_noise(&self, x: f64, z: f64, noise: [f32; 3]) -> Sample {
+        let noise = self.natural.sample_of(noise);
+        if self.is_noise { noise } else { self.reshaped(x, z, noise) }
+    }
+
     #[inline(never)]
     fn reshaped(&self, x: f64, z: f64, noise: Sample) -> Sample {
         self.earthworks
@@ -197,10 +204,9 @@ impl View<'_> {
 }
 
 impl HeightField for View<'_> {
-    #[inline]
+    #[inline(always)]
     fn sample(&self, x: f64, z: f64) -> Sample {
-        let noise = self.natural.from_noise(self.natural.noise.sample(x, z));
-        if self.is_noise { noise } else { self.reshaped(x, z, noise) }
+        self.on_noise(x, z, self.natural.noise.sample(x, z))
     }
 
     #[inline]

@@ -4,10 +4,11 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use super::ladder::CELLS;
 use crate::mesh::{Mesh, Morph};
+use crate::noise::dispatch;
 
 /// Vertices along a chunk's side.
 pub(super) const SIDE: usize = CELLS + 1;

@@ -78,14 +78,14 @@ impl Natural {
     }
 
     #[inline]
-    pub fn from_noise(&self, [height, along_x, along_z]: [f32; 3]) -> Sample {
+    pub fn sample_of(&self, [height, along_x, along_z]: [f32; 3]) -> Sample {
         Sample {
             height: self.base + f64::from(height),
             gradient: DVec2::new(f64::from(along_x), f64::from(along_z)),
         }
     }
 
-    /// The ground, given what [`Self::from_noise`] gave there.
+    /// The ground, given what [`Self::sample_of`] gave there.
     pub fn complete(&self, x: f64, z: f64, mut sample: Sample) -> Sample {
         if let Some(function) = &self.function {
             let own = function.sample(x, z);
@@ -104,7 +104,7 @@ impl Natural {
 impl HeightField for Natural {
     #[inline]
     fn sample(&self, x: f64, z: f64) -> Sample {
-        self.complete(x, z, self.from_noise(self.noise.sample(x, z)))
+        self.complete(x, z, self.sample_of(self.noise.sample(x, z)))
     }
 
     #[inline]

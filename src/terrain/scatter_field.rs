@@ -11,7 +11,7 @@ use super::Scatter;
 use super::landscape::View;
 use crate::error::{Error, Result, check_range};
 use crate::mesh::Instance;
-use crate::noise::hash;
+use crate::noise::{BATCH, hash, hash_cell};
 use crate::stream::ChunkData;
 use crate::surface::{HeightField, Rect, Sample};
 
@@ -37,7 +37,7 @@ pub(super) struct ScatterField {
 }
 
 /// A place where one may stand.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Spot {
     pub x: f64,
     pub z: f64,
@@ -105,7 +105,7 @@ impl ScatterField {
 
     #[inline]
     pub fn spot(&self, column: i64, row: i64) -> Spot {
-        let bits = hash(self.seed, [row, column]);
+        let bits = hash_cell(self.seed, column, row);
         // The border keeps neighbours from standing in each other.
         let place = |cell: i64, index| (cell as f64 + 0.1 + 0.8 * share(bits, index)) * self.cell;
         Spot { x: place(column, 0), z: place(row, 1), bits }
@@ -113,11 +113,17 @@ impl ScatterField {
 
     /// What stands at a spot, if anything. `view` must cover it, with [`MAX_CLEARANCE`] around.
     pub fn standing(&self, view: &View<'_>, spot: &Spot) -> Option<Standing> {
-        let chance = share(spot.bits, 3);
-        if self.kind.density == 0.0 || chance >= self.thickness(spot) {
-            return None;
-        }
-        let ground = view.sample(spot.x, spot.z);
+        self.is_taken(spot).then(|| self.on_ground(view, spot, view.sample(spot.x, spot.z)))?
+    }
+
+    #[inline]
+    fn is_taken(&self, spot: &Spot) -> bool {
+        self.kind.density > 0.0 && share(spot.bits, 3) < self.thickness(spot)
+    }
+
+    /// What stands at a spot that is taken, if the `ground` there suits it.
+    #[inline]
+    fn on_ground(&self, view: &View<'_>, spot: &Spot, ground: Sample) -> Option<Standing> {
         let fits = (self.lowest..=self.kind.heights[1]).contains(&ground.height)
             && (self.steepness[0]..=self.steepness[1]).contains(&ground.gradient.length_squared());
         let bits = hash(spot.bits, []);
@@ -141,7 +147,7 @@ impl ScatterField {
             let at = metres / self.kind.clumps;
             (cell_index(at), at - cell_index(at) as f64)
         });
-        let corner = |x: i64, z: i64| share(hash(!self.seed, [row + z, column + x]), 0);
+        let corner = |x: i64, z: i64| share(hash_cell(!self.seed, column + x, row + z), 0);
         let [north, south] = [0, 1].map(|z| corner(0, z) * (1.0 - across) + corner(1, z) * across);
         (4.0 * (north * (1.0 - down) + south * down) - 1.6).clamp(0.03, 1.0)
     }
@@ -165,21 +171,39 @@ impl ScatterField {
         }
         let [low, high] = [square.min, square.max]
             .map(|corner| corner.map(|metres| cell_index(metres * self.per_cell)));
-        for row in low[1]..=high[1] {
-            for column in low[0]..=high[0] {
+        let (mut spots, mut count) = ([Spot::default(); BATCH], 0);
+        for row in low[1]..high[1] + 1 {
+            for column in low[0]..high[0] + 1 {
                 let spot = self.spot(column, row);
-                let is_inside = (square.min[0]..square.max[0]).contains(&spot.x)
-                    && (square.min[1]..square.max[1]).contains(&spot.z);
-                if share(spot.bits, 2) < left
-                    && is_inside
-                    && let Some(standing) = self.standing(view, &spot)
-                {
-                    let model = (standing.bits >> 48) as usize % self.kind.models.len();
-                    data.add_instance(
-                        &self.kind.models[model],
-                        self.instance(&spot, &standing, data.origin),
-                    );
+                let is_inside = || {
+                    (square.min[0]..square.max[0]).contains(&spot.x)
+                        && (square.min[1]..square.max[1]).contains(&spot.z)
+                };
+                if share(spot.bits, 2) < left && is_inside() {
+                    spots[count] = spot;
+                    count += usize::from(self.is_taken(&spot));
                 }
+                if count == BATCH {
+                    self.add(view, &spots, std::mem::take(&mut count), data);
+                }
+            }
+        }
+        if count > 0 {
+            self.add(view, &spots, count, data);
+        }
+    }
+
+    /// Adds what stands at the first `count` of `spots`, which are taken.
+    fn add(&self, view: &View<'_>, spots: &[Spot; BATCH], count: usize, data: &mut ChunkData) {
+        let noise =
+            view.natural.noise.samples(&spots.map(|spot| spot.x), &spots.map(|spot| spot.z));
+        for (lane, spot) in spots[..count].iter().enumerate() {
+            let ground =
+                view.on_noise(spot.x, spot.z, [noise[0][lane], noise[1][lane], noise[2][lane]]);
+            if let Some(standing) = self.on_ground(view, spot, ground) {
+                let model = ((standing.bits >> 48) as usize * self.kind.models.len()) >> 16;
+                let instance = self.instance(spot, &standing, data.origin);
+                data.add_instance(&self.kind.models[model], instance);
             }
         }
     }

@@ -73,7 +73,7 @@ impl Landscape {
             &mut scratch.samples,
             cell as f32,
             skirts,
-            data.add_mesh(),
+            data.add_used_mesh(),
         );
         data.vouch([[0.0, lowest, 0.0], [size as f32, highest, size as f32]]);
         data.origin = [square.min[0], level, square.min[1]];
@@ -98,7 +98,7 @@ impl Scratch {
             let [x, z] = grid_point(square.min, cell, SIDE, index);
             let noise = [&samples.heights, &samples.along_x, &samples.along_z]
                 .map(|plane| plane.values()[index]);
-            view.edited(x, z, view.natural.from_noise(noise))
+            view.edited(x, z, view.natural.sample_of(noise))
         }));
         earthworks()
             .for_each(|earthwork| earthwork.reshape_grid(square.min, cell, SIDE, &mut self.exact));
