@@ -20,6 +20,7 @@ mod world;
 
 pub use collide::{Collider, Contact, Part};
 pub use error::{Error, ErrorKind, Result, WORLD_LIMIT};
-pub use stream::{Event, StreamSettings, Streamer, Viewer};
+pub use stream::{Chunk, ChunkId, Event, StreamSettings, Streamer, Viewer};
+pub use surface::Rect;
 pub use terrain::Terrain;
 pub use world::{Triangles, World, WorldBuilder};

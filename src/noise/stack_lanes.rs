@@ -35,9 +35,9 @@ struct Scattered<S: Simd>([[S::f64s; 2]; 2]);
 
 impl<S: Simd> Lattice<S> for Scattered<S> {
     #[inline(always)]
-    fn coordinates(&self, simd: S, _: usize, slot: &Slot) -> [Split<S::i32s>; 2] {
+    fn coordinates(&self, _: S, _: usize, slot: &Slot) -> [Split<S::i32s>; 2] {
         let ([xu, xv], [zu, zv]) =
-            (terms_of(simd, slot, 0, self.0[0]), terms_of(simd, slot, 1, self.0[1]));
+            (terms_of::<S>(slot, 0, self.0[0]), terms_of::<S>(slot, 1, self.0[1]));
         [xu.plus(zu), xv.plus(zv)]
     }
 }
@@ -79,12 +79,7 @@ impl Line<'_> {
 
 /// The terms of `u` and `v` that come from X (axis 0, which carries the slot's offset) or Z.
 #[inline(always)]
-fn terms_of<S: Simd>(
-    simd: S,
-    slot: &Slot,
-    axis: usize,
-    [low, high]: [S::f64s; 2],
-) -> [Split<S::i32s>; 2] {
+fn terms_of<S: Simd>(slot: &Slot, axis: usize, [low, high]: [S::f64s; 2]) -> [Split<S::i32s>; 2] {
     let (per_u, per_v) = (slot.to_lattice[2 * axis], slot.to_lattice[2 * axis + 1]);
     let u = split::<S, Native>(low * per_u, high * per_u);
     let v = split::<S, Native>(low * per_v, high * per_v);
@@ -206,7 +201,7 @@ impl Stack {
                 for first in (0..BLOCK).step_by(S::f32s::LEN) {
                     let lanes = first..first + S::f32s::LEN;
                     for (index, term) in
-                        terms_of(simd, slot, axis, halves(simd, &coordinates[first..]))
+                        terms_of::<S>(slot, axis, halves(simd, &coordinates[first..]))
                             .into_iter()
                             .enumerate()
                     {

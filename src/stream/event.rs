@@ -2,8 +2,13 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashMap;
+
 use super::{Chunk, ChunkId, ChunkKey};
 use crate::error::Error;
+
+/// The most failures that are kept for a host that does not read them.
+const MAX_UNREAD_FAILURES: usize = 4096;
 
 /// One thing for the host to do. A chunk is loaded, shown and hidden any number of times in turn,
 /// and unloaded while hidden.
@@ -33,42 +38,51 @@ pub enum Event {
 
 /// The events of one update, in order.
 ///
-/// If you stop partway, as with `?` in the loop, the rest come first in the next update, which
-/// loads nothing new. If you read none, all are discarded.
+/// Any that you leave unread, as with `?` in the loop, come first in the next update, less those
+/// that cancel out by then.
 #[derive(Debug)]
 #[must_use = "these events are the only way to get the chunks"]
-pub struct Events<'a> {
-    queue: &'a mut VecDeque<Event>,
-    is_untouched: bool,
-}
-
-impl<'a> Events<'a> {
-    pub(super) fn new(queue: &'a mut VecDeque<Event>) -> Self {
-        Self { queue, is_untouched: true }
-    }
-}
+pub struct Events<'a>(pub(super) &'a mut VecDeque<Event>);
 
 impl Iterator for Events<'_> {
     type Item = Event;
 
     #[inline]
     fn next(&mut self) -> Option<Event> {
-        self.is_untouched = false;
-        self.queue.pop_front()
+        self.0.pop_front()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.queue.len(), Some(self.queue.len()))
+        (self.0.len(), Some(self.0.len()))
     }
 }
 
 impl ExactSizeIterator for Events<'_> {}
 
 impl Drop for Events<'_> {
+    /// Leaves only the net change, so that a host that never reads does not fill the memory.
     fn drop(&mut self) {
-        if self.is_untouched {
-            self.queue.clear();
+        // For each chunk: its loads and unloads, and its shows and hides.
+        let mut counts = FxHashMap::<ChunkId, [usize; 2]>::default();
+        let column = |event: &Event| match event {
+            Event::Load(chunk) => Some((chunk.id(), 0)),
+            Event::Unload(id) => Some((*id, 0)),
+            Event::Show(id) | Event::Hide(id) => Some((*id, 1)),
+            Event::Failed { .. } => None,
+        };
+        for (id, column) in self.0.iter().filter_map(column) {
+            counts.entry(id).or_default()[column] += 1;
         }
+        let mut failures = 0;
+        self.0.retain(|event| {
+            let Some((id, column)) = column(event) else {
+                failures += 1;
+                return failures <= MAX_UNREAD_FAILURES;
+            };
+            let [transfers, toggles] = counts.entry(id).or_default();
+            // Of an odd number of shows and hides, the first says it all.
+            *transfers < 2 && (column == 0 || std::mem::take(toggles) % 2 == 1)
+        });
     }
 }
 

@@ -108,9 +108,8 @@ impl Planner {
     }
 
     /// Hands over, shows, hides and unloads chunks, within budgets of bytes and of chunks.
-    /// With no load budget at all, nothing is handed over.
-    pub fn swap(&mut self, load_budget: Option<usize>, unload_budget: usize) {
-        load_budget.into_iter().for_each(|budget| self.load(budget));
+    pub fn swap(&mut self, load_budget: usize, unload_budget: usize) {
+        self.load(load_budget);
         self.commit_if_ready();
         // Before the next revision, or constant edits would keep chunks from ever splitting.
         self.present_all();

@@ -35,7 +35,7 @@ impl Streamer {
         Self::start(Arc::new(source.clone()), settings, None)
     }
 
-    /// Builds on up to [`StreamSettings::workers`] threads of your rayon pool, instead of its own.
+    /// Builds on up to [`StreamSettings::workers`] threads of your rayon 1 pool, instead of its own.
     /// An update that has new jobs then allocates a task for each of them.
     pub fn in_pool(
         source: &(impl ChunkSource + Clone),
@@ -69,12 +69,11 @@ impl Streamer {
     /// waits for a worker.
     pub fn update(&mut self, viewers: &[Viewer]) -> Events<'_> {
         let StreamSettings { build_budget, load_budget, unload_budget, .. } = self.settings();
-        let load_budget = self.planner.events.is_empty().then_some(load_budget);
         self.step(viewers, build_budget, load_budget, unload_budget);
-        Events::new(&mut self.planner.events)
+        Events(&mut self.planner.events)
     }
 
-    fn step(&mut self, viewers: &[Viewer], build: Duration, load: Option<usize>, unload: usize) {
+    fn step(&mut self, viewers: &[Viewer], build: Duration, load: usize, unload: usize) {
         let was_idle = self.planner.stats.pending == 0;
         let mut has_progressed = self.pool.collect(&mut self.planner);
         self.planner.look(viewers);
@@ -108,7 +107,7 @@ impl Streamer {
         let start = Instant::now();
         loop {
             let patience = timeout.saturating_sub(start.elapsed()).min(SETTLE_STEP);
-            self.step(viewers, patience, Some(usize::MAX), usize::MAX);
+            self.step(viewers, patience, usize::MAX, usize::MAX);
             if self.planner.is_settled() {
                 return Ok(());
             }

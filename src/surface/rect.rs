@@ -1,5 +1,7 @@
 //! A rectangle on the map.
 
+use crate::error::{Error, Result, check_point};
+
 /// A rectangle on the map, in metres. Points on the map are `[x, z]`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Rect {
@@ -53,6 +55,15 @@ impl Rect {
     #[inline]
     pub fn intersects(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
+    }
+
+    /// Passes it through if it lies in the world and is not inside out.
+    pub(crate) fn checked(self, setting: &str) -> Result<Self> {
+        let (min, max) = (check_point(setting, self.min)?, check_point(setting, self.max)?);
+        if min[0] > max[0] || min[1] > max[1] {
+            return Err(Error::invalid(setting, format_args!("is {self:?}; swap its corners")));
+        }
+        Ok(self)
     }
 
     #[inline]

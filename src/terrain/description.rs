@@ -60,7 +60,7 @@ impl Terrain {
         Self { function: Some(Function::new(height)), ..Self::flat(0.0) }
     }
 
-    /// `height · noise([x / scale, z / scale])`, for any function of the `noise` crate, as
+    /// `height · noise([x / scale, z / scale])`, for any function of the `noise` 0.9 crate, as
     /// [`from_fn`](Self::from_fn) would make it.
     pub fn from_noise(
         noise: impl ::noise::NoiseFn<f64, 2> + Send + Sync + 'static,

@@ -2,9 +2,11 @@
 
 use super::Landscape;
 use crate::collide::not_finite;
-use crate::error::Result;
+use crate::error::{Error, Result, check_range};
 use crate::noise::check_grid;
 use crate::surface::{HeightField, Rect};
+
+const MAX_SIDE: f64 = 8192.0;
 
 /// The terrain's heights on a regular grid.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,10 +32,13 @@ impl HeightGrid {
 
 impl Landscape {
     pub fn height_grid(&self, area: Rect, step: f64) -> Result<HeightGrid> {
-        let [columns, rows] =
-            area.size().map(|size| ((size / step).ceil() as usize).max(1).saturating_add(1));
-        crate::error::check_range("step", step, 1e-3..=1e6)?;
-        crate::error::check_point("area", area.max)?;
+        check_range("step", step, 1e-3..=1e6)?;
+        let cells = area.checked("area")?.size().map(|size| (size / step).ceil().max(1.0));
+        if cells[0].max(cells[1]) >= MAX_SIDE {
+            let problem = format_args!("is {step} m, which gives over {MAX_SIDE} samples a side");
+            return Err(Error::invalid("step", problem));
+        }
+        let [columns, rows] = cells.map(|cells| cells as usize + 1);
         let corner = check_grid(area.min, step, [columns, rows])?;
         let area = Rect::new(
             corner,

@@ -1,12 +1,15 @@
 //! Collision with solid scatter, each an upright capsule. Only cells near the query are hashed,
 //! and the ground is sampled only under a spot that is near on the map.
 
+use std::f64::consts::TAU;
+
 use glam::{DVec2, DVec3};
 
 use super::Landscape;
 use super::scatter_field::{MAX_CLEARANCE, ScatterField, Spot, cell_index};
 use crate::collide::{Cast, Contact, Part};
 use crate::error::{Error, Result};
+use crate::mesh::Mesh;
 use crate::surface::{HeightField, Rect};
 
 /// About a tenth of a second of hashing.
@@ -125,7 +128,57 @@ impl ScatterField {
     }
 }
 
+impl Landscape {
+    /// Calls `visit` with the triangles and the origin of each solid body near `area`.
+    pub fn each_solid(
+        &self,
+        area: &Rect,
+        mut visit: impl FnMut(&Mesh, [f64; 3]) -> Result<()>,
+    ) -> Result<()> {
+        let mut mesh = Mesh::default();
+        for field in self.seeded.scatter.iter().filter(|field| field.kind.solid) {
+            let Rect { min, max } = area.grown(field.kind.body.radius * field.kind.scales[1]);
+            if (max[0] - min[0]) * (max[1] - min[1]) > MAX_CELLS * field.cell * field.cell {
+                return Err(Error::invalid("area", "takes in too much solid scatter"));
+            }
+            for row in field.cells(min[1], max[1]) {
+                let spots = field.cells(min[0], max[0]).map(|column| field.spot(column, row));
+                for capsule in spots.filter_map(|spot| field.capsule(self, &spot)) {
+                    capsule.tessellate(&mut mesh);
+                    visit(&mesh, capsule.bottom.into())?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Capsule {
+    /// Positions and indices alone, relative to `bottom`, within 4% of the radius.
+    fn tessellate(&self, mesh: &mut Mesh) {
+        const AROUND: u32 = 16;
+        /// Rings on each half of the ball, counting its pole and the equator.
+        const RINGS: u32 = AROUND / 4 + 1;
+        let angle = |steps: u32| DVec2::from_angle(f64::from(steps) * TAU / f64::from(AROUND));
+        mesh.clear();
+        for ring in 0..2 * RINGS {
+            let (tilt, lift) = (angle(ring - ring / RINGS), f64::from(ring / RINGS) * self.length);
+            for step in 0..AROUND {
+                let out = angle(step) * tilt.y * self.radius;
+                let position = DVec3::new(out.x, lift - tilt.x * self.radius, out.y);
+                mesh.positions.push(position.as_vec3().into());
+                let (here, next) = (ring * AROUND + step, ring * AROUND + (step + 1) % AROUND);
+                let has_band = ring != RINGS - 1 || self.length > 0.0;
+                if has_band && ring < 2 * RINGS - 2 {
+                    mesh.indices.push([here, here + AROUND, next + AROUND]);
+                }
+                if has_band && (1..2 * RINGS - 1).contains(&ring) {
+                    mesh.indices.push([here, next + AROUND, next]);
+                }
+            }
+        }
+    }
+
     fn nearest(&self, point: DVec3) -> Contact {
         let on_axis = self.bottom + DVec3::Y * (point.y - self.bottom.y).clamp(0.0, self.length);
         let normal = (point - on_axis).normalize_or(DVec3::X);

@@ -8,7 +8,7 @@ use crate::surface::Rect;
 use crate::terrain::{Ground, HeightGrid};
 
 /// What a panic during a query is blamed on: nothing else in a world is the user's code.
-const CULPRIT: &str = "the terrain function";
+pub(super) const CULPRIT: &str = "the terrain function";
 
 impl World {
     /// The terrain at a place on the map, with its edits and earthworks.
@@ -19,7 +19,7 @@ impl World {
     }
 
     /// The terrain's heights every `step` metres (0.001 to 10⁶), from the lowest corner of `area`
-    /// until it is covered, for a physics engine's height field. Up to 2²⁶ samples.
+    /// until it is covered, for a physics engine's height field. Up to 8,192 samples a side.
     pub fn height_grid(&self, area: Rect, step: f64) -> Result<HeightGrid> {
         catch_panic(CULPRIT, || self.landscape()?.height_grid(area, step))
     }

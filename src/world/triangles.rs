@@ -3,7 +3,8 @@
 use glam::{DQuat, DVec3, Vec3, Vec3Swizzles};
 
 use super::World;
-use crate::error::{Error, Result, catch_panic, check_point, check_range};
+use super::queries::CULPRIT;
+use crate::error::{Error, Result, catch_panic, check_range};
 use crate::mesh::{Instance, Mesh};
 use crate::stream::{ChunkData, Surroundings};
 use crate::surface::Rect;
@@ -25,16 +26,18 @@ pub struct Triangles {
 }
 
 impl World {
-    /// The triangles of tracks and the terminal that reach into `area`, at full detail, with the
-    /// terminal's props. The terrain comes from [`height_grid`](Self::height_grid); its scatter is
-    /// in neither. Up to 20 km a side and 20 million triangles.
+    /// The triangles of all that stands on the ground and reaches into `area`: tracks and the
+    /// terminal as they are drawn at full detail, lamp posts and all, and the bodies of solid
+    /// scatter. The ground comes from [`height_grid`](Self::height_grid). Up to 20 km a side and
+    /// 20 million triangles.
     pub fn triangles(&self, area: Rect) -> Result<Triangles> {
-        for corner in [area.min, area.max] {
-            check_point("area", corner)?;
-        }
-        for side in area.size() {
+        for side in area.checked("area")?.size() {
             check_range("area", side, 0.0..=MAX_SIDE)?;
         }
+        catch_panic(CULPRIT, || self.gather_triangles(area))
+    }
+
+    fn gather_triangles(&self, area: Rect) -> Result<Triangles> {
         let ([x, z], [width, depth]) = (area.center(), area.size());
         let surroundings = Surroundings::new([x, z], 0.0, width.max(depth) / 2.0);
         let mut soup = Triangles { origin: [x, 0.0, z], ..Triangles::default() };
@@ -54,10 +57,15 @@ impl World {
                 }
                 if keys.len() == waiting {
                     data.clear();
-                    catch_panic("the terrain function", || source.build(key, &mut data))?;
+                    source.build(key, &mut data)?;
                     soup.add_chunk(&data, &area)?;
                 }
             }
+        }
+        if let Some(landscape) = &self.landscape {
+            landscape.each_solid(&area, |mesh, origin| {
+                soup.add(mesh, &Instance::new([0.0; 3], 0.0), origin, &area)
+            })?;
         }
         Ok(soup)
     }
@@ -66,23 +74,29 @@ impl World {
 impl Triangles {
     fn add_chunk(&mut self, data: &ChunkData, area: &Rect) -> Result<()> {
         let as_built = Instance::new([0.0; 3], 0.0);
-        data.meshes().iter().for_each(|mesh| self.add(mesh, &as_built, data.origin, area));
+        data.meshes().iter().try_for_each(|mesh| self.add(mesh, &as_built, data.origin, area))?;
         for props in data.props() {
             for instance in &props.instances {
-                let meshes = props.model.meshes.iter();
-                meshes.for_each(|mesh| self.add(mesh, instance, data.origin, area));
+                let mut meshes = props.model.meshes.iter();
+                meshes.try_for_each(|mesh| self.add(mesh, instance, data.origin, area))?;
             }
         }
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        mesh: &Mesh,
+        instance: &Instance,
+        origin: [f64; 3],
+        area: &Rect,
+    ) -> Result<()> {
         if self.indices.len() > MAX_TRIANGLES {
             return Err(Error::invalid(
                 "area",
                 format_args!("holds over {MAX_TRIANGLES} triangles"),
             ));
         }
-        Ok(())
-    }
-
-    fn add(&mut self, mesh: &Mesh, instance: &Instance, origin: [f64; 3], area: &Rect) {
         let rotation = DQuat::from_array(instance.rotation.map(f64::from));
         let origin = DVec3::from(origin) + Vec3::from(instance.position).as_dvec3();
         let place = |&local| origin + rotation * (Vec3::from(local) * instance.scale).as_dvec3();
@@ -100,5 +114,6 @@ impl Triangles {
                 }));
             }
         }
+        Ok(())
     }
 }

@@ -13,6 +13,7 @@ mod probe;
 mod scene;
 mod shot;
 mod stage;
+mod stress;
 mod track;
 mod values;
 mod window;
@@ -45,6 +46,8 @@ enum Command {
     Probe(probe::Args),
     /// Write the world around a place as a model
     Export(export::Args),
+    /// Stream a scenario at 60 Hz, and report latency, holes and memory
+    Stress(stress::Args),
     /// Bend a model by an angle about the vertical
     Bend(bend::Args),
     /// Turn a centre line into a track mesh or a world file
@@ -62,6 +65,7 @@ impl Command {
             Self::Shot(args) => shot::run(args),
             Self::Probe(args) => probe::run(args),
             Self::Export(args) => export::run(args),
+            Self::Stress(args) => stress::run(args),
             Self::Bend(args) => bend::run(args),
             Self::Track(args) => track::run(args),
             Self::New(args) => new::run(args),

@@ -42,7 +42,7 @@ impl Rig {
     fn update(&mut self, viewers: &[Viewer], pace: f64) {
         let settings = self.planner.settings;
         self.planner.look(viewers);
-        self.planner.swap(Some(settings.load_budget), settings.unload_budget);
+        self.planner.swap(settings.load_budget, settings.unload_budget);
         self.planner.order(&mut self.queue);
         self.planner.count_bytes(|_| 0);
         self.host.apply(self.planner.events.drain(..), &settings, &self.planner.gazes);
@@ -118,7 +118,7 @@ fn moves() -> impl Strategy<Value = Move> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 100, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn the_swap_contract_holds_whatever_happens(

@@ -1,0 +1,40 @@
+//! Yonder beside other libraries, on the same work in one run.
+//!
+//! `cargo run --release -- [--json] [NAME...]` runs the benchmarks whose names start with any NAME.
+
+mod collision;
+mod edits;
+mod meshing;
+mod race;
+mod streaming;
+
+use race::Race;
+use serde_json::json;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Outcome {
+    let (flags, names): (Vec<_>, Vec<_>) =
+        std::env::args().skip(1).partition(|word| word.starts_with('-'));
+    if let Some(flag) = flags.iter().find(|flag| *flag != "--json") {
+        return Err(format!("unknown flag {flag}; the only one is --json").into());
+    }
+    let mut race = Race::new(names);
+    for group in [meshing::run, collision::run, edits::run, streaming::run] {
+        group(&mut race)?;
+    }
+
+    if flags.is_empty() {
+        println!("{:<22}{:>13}{:>13}{:>8}  peer", "name", "ours, ns", "peer, ns", "ratio");
+        for (name, peer, [ours, theirs]) in race.results {
+            println!("{name:<22}{ours:>13.0}{theirs:>13.0}{:>8.3}  {peer}", ours / theirs);
+        }
+        println!("vector level: {}", yonder::noise::simd_level()?);
+    } else {
+        let entries = race.results.into_iter().map(|(name, peer, [ours, theirs])| {
+            (name, json!({ "peer": peer, "ours_ns": ours, "peer_ns": theirs }))
+        });
+        println!("{}", serde_json::Value::Object(entries.collect()));
+    }
+    Ok(())
+}
