@@ -115,5 +115,8 @@ fn impossible_structure_is_refused_by_name() {
 #[test]
 fn millions_of_nodes_are_refused_before_they_are_parsed() {
     let text = format!(r#"{{"nodes":[{}{{}}]}}"#, "{},".repeat(4_000_000));
-    assert_says(read_model(Folder::new().file("a.gltf", text)), &["more than 4000000 JSON objects"]);
+    assert_says(
+        read_model(Folder::new().file("a.gltf", text)),
+        &["more than 4000000 JSON objects"],
+    );
 }

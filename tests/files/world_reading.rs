@@ -174,11 +174,13 @@ fn the_terminal_takes_its_models_from_the_file() {
     let folder = Folder::new();
     let plank = "v -2 0 0\nv -2 0 12\nv 2 0 12\nv 2 0 0\nf 1 2 3 4\n";
     let flight = "v -1 0 0\nv -1 3 6\nv 1 3 6\nv 1 0 0\nf 1 2 3 4\n";
-    let shed = "v -25 0 0\nv -25 20 0\nv 25 20 0\nv 25 0 0\nv -25 0 30\nv -25 20 30\nv 25 20 30\nv 25 0 30
+    let shed =
+        "v -25 0 0\nv -25 20 0\nv 25 20 0\nv 25 0 0\nv -25 0 30\nv -25 20 30\nv 25 20 30\nv 25 0 30
                 f 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n";
     let [floor, stairs, hall] = [("floor.obj", plank), ("stairs.obj", flight), ("hall.obj", shed)]
         .map(|(name, text)| read_model(folder.file(name, text)).unwrap());
-    let text = "version = 1\n[terminal]\nhall = 'hall.obj'\nfloors = ['floor.obj']\nstairs = 'stairs.obj'";
+    let text =
+        "version = 1\n[terminal]\nhall = 'hall.obj'\nfloors = ['floor.obj']\nstairs = 'stairs.obj'";
     let world = WorldFile::read(folder.file("a.toml", text)).unwrap().build().unwrap();
     let terminal = Terminal::default().hall(hall).floors([floor]).stairs([stairs]);
     let expected = World::builder().terrain(Terrain::flat(0.0)).terminal(terminal);
@@ -301,6 +303,12 @@ fn a_world_reads_nothing_but_regular_files() {
             assert_says(WorldFile::read(path), &["a.toml: line 3", name, cause]);
         }
     }
+}
+
+#[test]
+fn tracks_share_one_limit_on_their_length() {
+    let tracks = "[[track]]\npillars = false\nnodes = [[0, 0, 0], [2.6e6, 0, 0]]\n".repeat(64);
+    assert_says(build(&tracks), &["line 5", "more than 5000 km"]);
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub struct Args {
     #[command(flatten)]
     world: WorldArgs,
     /// Metres on the map; every chunk that comes this near is written whole
-    #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = values::number(1.0, 1e6))]
+    #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = values::number(0.0, 1e5))]
     radius: f64,
     /// The .glb or .obj file to write
     #[arg(long, value_name = "FILE", value_parser = values::file_ending_in(&["glb", "obj"]))]
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Outcome {
 /// In order of their keys, so that the same call writes the same bytes.
 fn shown(world: &World, eye: [f64; 3], radius: f64) -> Outcome<Vec<Chunk>> {
     let mut settings = StreamSettings::default();
-    settings.view_distance = radius;
+    settings.view_distance = radius.max(1.0);
     let mut streamer = Streamer::new(world, settings)?;
     let viewers = [Viewer::at(eye)];
     streamer.settle(&viewers, PATIENCE)?;

@@ -18,6 +18,8 @@ use crate::{console, values};
 const FAR: f64 = 16_384.0;
 /// Metres from the lowest point of a track down to the middle of the land that is made for it.
 const CLEARANCE: f64 = 3.0;
+/// What a track in a world file may list.
+const MOST_NODES: usize = 100_000;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -135,13 +137,19 @@ fn world_file(
     path: &path::Path,
     width: Option<f64>,
 ) -> Outcome<WorldFile> {
+    if line.points.len() > MOST_NODES {
+        return Err(Failure::failed(format_args!(
+            "a world file lists at most {MOST_NODES} nodes; write one whose [[track]] has `points = \"{}\"`",
+            args.points.display()
+        )));
+    }
     let lowest = line.points.iter().map(|point| point[1]).fold(f64::INFINITY, f64::min);
     let piece = args.piece.as_ref().map_or(String::new(), |path| {
         let (model, scale) =
             (toml_edit::Value::from(&*path.to_string_lossy()), args.scale.unwrap_or(1.0));
         format!("piece = {{ model = {model}, scale = {scale} }}\n")
     });
-    let height = (lowest - CLEARANCE).round();
+    let height = (lowest - CLEARANCE).round().clamp(-1e6, 1e6);
     let text = format!(include_str!("track_world.toml"), height = height, piece = piece);
     let mut file = WorldFile::parse(&text)?;
     let mut entry = file.tracks()[0].clone();

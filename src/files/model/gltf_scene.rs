@@ -159,9 +159,7 @@ fn decode(gltf: &Gltf, primitive: &Primitive, look: &Look, to: DMat4) -> Result<
         Mode::TriangleStrip => {
             runs.enumerate().map(|(i, run)| facing([run[0], run[1], run[2]], i % 2 == 1)).collect()
         }
-        Mode::TriangleFan => {
-            runs.map(|run| facing([corners[0], run[1], run[2]], false)).collect()
-        }
+        Mode::TriangleFan => runs.map(|run| facing([corners[0], run[1], run[2]], false)).collect(),
         _ => corners.as_chunks().0.iter().map(|&t| facing(t, false)).collect(),
     };
     transform(&mut mesh, to, mirrored);

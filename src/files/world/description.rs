@@ -6,13 +6,16 @@ use super::assets::{Assets, Cache, MAX_MENTIONS, Mention};
 use super::fields::{Field, Place};
 use super::{TrackEntry, land, syntax, terminal, track};
 use crate::error::{Result, check_point};
-use crate::files::input::fault;
+use crate::files::input::{check_limit, fault};
 use crate::terminal::Terminal;
 use crate::terrain::{Edit, Terrain};
+use crate::track::Road;
 use crate::world::World;
 
 const VERSION: f64 = 1.0;
 const MAX_TRACKS: usize = 64;
+const MAX_KILOMETRES: usize = 5000;
+const MAX_SPANS: usize = 1_000_000;
 const MAX_EDITS: usize = 100_000;
 const KEYS: &[&str] = &[
     "version",
@@ -106,10 +109,18 @@ impl Description {
         };
         for (entry, place) in self.tracks.iter().zip(&self.track_places) {
             let added = entry.track().and_then(|track| world.add_track(track));
-            added.map_err(|error| place.blame(text, error))?;
+            added.and_then(|_| check_tracks(&world)).map_err(|error| place.blame(text, error))?;
         }
         Ok(world)
     }
+}
+
+/// Two short lines describe thousands of kilometres, so the tracks share what one of them may take.
+fn check_tracks(world: &World) -> Result<()> {
+    let paths = || world.tracks().filter_map(Road::path);
+    let kilometres = paths().map(|path| path.length() / 1e3).sum::<f64>();
+    check_limit(kilometres as usize, MAX_KILOMETRES, "km of track")?;
+    check_limit(paths().map(|path| path.spans().len()).sum(), MAX_SPANS, "spans of track")
 }
 
 /// Comes before all else, since a newer file may have any keys.
