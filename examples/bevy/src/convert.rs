@@ -88,6 +88,7 @@ fn ground_color(&[_, up, _]: &[f32; 3]) -> [f32; 4] {
     rock.lerp(grass, ((up - 0.6) / 0.25).clamp(0.0, 1.0)).into()
 }
 
+/// Bevy makes no mipmaps, so fine patterns shimmer in the distance until you add some.
 fn image(texture: &source::Texture) -> Image {
     let [width, height] = texture.size();
     let mut sampler = ImageSamplerDescriptor::linear();

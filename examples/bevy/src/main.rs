@@ -1,6 +1,6 @@
-//! Flies along an endless track in Bevy, a million kilometres from the origin.
+//! Flies along an endless track in Bevy, 750,000 km from the origin.
 //!
-//! `cargo run -- PICTURE.png` saves a screenshot after a few seconds, and stops.
+//! `cargo run -- PICTURE.png` saves a screenshot after two seconds, and stops.
 
 mod convert;
 mod streaming;
@@ -11,6 +11,7 @@ use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
+use bevy::render::view::NoIndirectDrawing;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured, save_to_disk};
 use streaming::{Origin, Stream, WorldPosition};
 use yonder::terrain::Scatter;
@@ -20,7 +21,7 @@ use yonder::{StreamSettings, Streamer, Terrain, Viewer};
 const FIRST_STATION: f64 = 1e9;
 /// Metres a second.
 const SPEED: f64 = 60.0;
-const VIEW_DISTANCE: f32 = 6000.0;
+const VIEW_DISTANCE: f32 = 4000.0;
 const SKY: Color = Color::srgb(0.66, 0.78, 0.92);
 
 #[derive(Resource)]
@@ -34,13 +35,16 @@ fn main() -> Result<AppExit> {
         yonder::World::builder().seed(7).terrain(terrain).track(Track::endless()).build()?;
     let mut settings = StreamSettings::default();
     settings.view_distance = VIEW_DISTANCE.into();
+    settings.detail = 0.6;
     let mut streamer = Streamer::new(&world, settings)?;
     streamer.settle(&[Viewer::at(above_track(&world, FIRST_STATION)?)], Duration::from_secs(60))?;
 
     // Compiling shaders in the background would leave the first frames empty.
     let render = RenderPlugin { synchronous_pipeline_compilation: true, ..default() };
+    let window = Window { resolution: (800, 450).into(), ..default() };
+    let window = WindowPlugin { primary_window: Some(window), ..default() };
     Ok(App::new()
-        .add_plugins(DefaultPlugins.set(render))
+        .add_plugins(DefaultPlugins.set(render).set(window))
         .insert_resource(ClearColor(SKY))
         .insert_resource(GlobalAmbientLight { brightness: 500.0, ..default() })
         .insert_resource(Land(world))
@@ -62,6 +66,8 @@ fn set_scene(mut commands: Commands) {
         Camera3d::default(),
         Projection::from(PerspectiveProjection { far: VIEW_DISTANCE, ..default() }),
         Tonemapping::None,
+        // These two keep it bearable on a software driver. Leave them out on a GPU.
+        (Msaa::Off, NoIndirectDrawing),
         DistanceFog { color: SKY, falloff, ..default() },
         WorldPosition::default(),
     ));
@@ -88,7 +94,7 @@ fn fly(
 
 /// Waits long enough for the origin to have moved under the loaded chunks.
 fn screenshot(mut commands: Commands, time: Res<Time>, mut is_taken: Local<bool>) {
-    if let Some(path) = std::env::args().nth(1).filter(|_| time.elapsed_secs() > 6.0 && !*is_taken)
+    if let Some(path) = std::env::args().nth(1).filter(|_| time.elapsed_secs() > 2.0 && !*is_taken)
     {
         *is_taken = true;
         let quit = |_: On<ScreenshotCaptured>, mut exit: MessageWriter<AppExit>| {

@@ -10,7 +10,7 @@ use yonder::{Event, Streamer, Viewer};
 use crate::convert::Converter;
 
 /// Metres that the camera may stray from the origin before the origin follows.
-const LEASH: f64 = 200.0;
+const LEASH: f64 = 100.0;
 
 /// The world position of Bevy's (0, 0, 0).
 #[derive(Resource, Default)]

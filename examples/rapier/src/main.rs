@@ -1,4 +1,4 @@
-//! Drops boxes and balls on a track and on the hills beside it, a million kilometres from the origin.
+//! Drops boxes and balls on a track and on the hills beside it, 750,000 km from the origin.
 
 use rapier3d::prelude::*;
 use yonder::track::Track;
