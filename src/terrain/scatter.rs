@@ -47,7 +47,7 @@ impl Scatter {
         trees
             .density(36.0)
             .clumps(260.0)
-            .heights(-1e6, 260.0)
+            .heights(-1e6, 300.0)
             .slopes(0.0, 0.72)
             .scales(0.9, 1.9)
             .visible_distance(2800.0)
@@ -74,7 +74,7 @@ impl Scatter {
         };
         grass
             .density(11_000.0)
-            .heights(-1e6, 260.0)
+            .heights(-1e6, 320.0)
             .slopes(0.0, 0.65)
             .scales(0.8, 1.5)
             .visible_distance(80.0)

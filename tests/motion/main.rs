@@ -4,3 +4,4 @@ mod camera;
 mod marble;
 mod shapes;
 mod walker;
+mod world;

@@ -5,6 +5,7 @@ mod command;
 mod coverage;
 mod desktop;
 mod editor;
+mod looks;
 #[path = "../../src/bin/yonder/offscreen.rs"]
 mod offscreen;
 mod play;

@@ -160,7 +160,7 @@ impl<'a> Game<'a> {
         let elapsed =
             std::mem::replace(&mut self.last_frame, Instant::now()).elapsed().as_secs_f64();
         let seconds = elapsed.min(LONGEST_FRAME);
-        self.take_saved_world()?;
+        self.take_saved_world();
         if !self.is_asking() {
             self.obey_window_keys()?;
         }
@@ -255,26 +255,29 @@ impl<'a> Game<'a> {
         self.egui.paint(&self.display.window);
     }
 
-    fn take_saved_world(&mut self) -> Outcome {
-        match self.watcher.as_ref().and_then(Watcher::poll) {
-            Some(Ok(_)) if !self.editor_yields() => {}
-            Some(Ok(world)) => {
-                console::note("Reloaded the world.");
-                let mut looks = self.renderer.settings();
-                looks.snow_line = looks_of(&world)?.snow_line;
-                self.renderer.set_settings(looks)?;
-                self.player.enter(&world)?;
-                self.stage.set_world(world);
-                self.error = None;
-            }
-            Some(Err(message)) => {
-                let message = format!("{message}\nThe last good world stays until that is mended.");
-                console::note(format_args!("warning: {message}"));
-                self.error = Some(message);
-            }
-            None => {}
+    fn take_saved_world(&mut self) {
+        let Some(saved) = self.watcher.as_ref().and_then(Watcher::poll) else {
+            return;
+        };
+        if saved.is_ok() && !self.editor_yields() {
+            return;
         }
-        Ok(())
+        let entered = saved.and_then(|world| self.enter(world).map_err(|error| error.to_string()));
+        self.error = entered
+            .err()
+            .map(|message| format!("{message}\nThe last good world stays until that is mended."));
+        match &self.error {
+            Some(message) => console::note(format_args!("warning: {message}")),
+            None => console::note("Reloaded the world."),
+        }
+    }
+
+    fn enter(&mut self, world: World) -> yonder::Result<()> {
+        let mut looks = self.renderer.settings();
+        looks.snow_line = looks_of(&world)?.snow_line;
+        self.player.enter(&world)?;
+        self.stage.set_world(world);
+        self.renderer.set_settings(looks)
     }
 
     /// Sets the effects, and the detail and resolution that go with them at this window size.
