@@ -25,6 +25,6 @@ void main() {
     vertex_normal = rotated(local_normal);
     paint = material_color * vertex_color * vec4(tint, 1.0);
     uv = vertex_uv;
-    gl_ClipDistance[0] = position.y - water_height;
+    gl_ClipDistance[0] = over_mirror(position);
     gl_Position = view_projection * vec4(position, 1.0);
 }

@@ -25,3 +25,8 @@ layout(std140) uniform Pass {
     float has_reflection;
     float pixel_angle;           // radians
 };
+
+// Under 0 for what the water's reflection leaves out. llvmpipe clips by it even with clipping off.
+float over_mirror(vec3 position) {
+    return mirrored > 0.0 ? position.y - water_height : 1.0;
+}

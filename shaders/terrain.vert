@@ -19,6 +19,6 @@ void main() {
     position.y = mix(local_position.y, coarse_height, morph) + chunk_origin.y;
     float coarse_y = sqrt(max(1.0 - dot(coarse_normal_xz, coarse_normal_xz), 0.0));
     vertex_normal = mix(local_normal, vec3(coarse_normal_xz.x, coarse_y, coarse_normal_xz.y), morph);
-    gl_ClipDistance[0] = position.y - water_height;
+    gl_ClipDistance[0] = over_mirror(position);
     gl_Position = view_projection * vec4(position, 1.0);
 }
