@@ -36,6 +36,9 @@ void main() {
     vec3 shine = reflectance * surroundings * exposed.y
         + head_on * SUNLIGHT * (sunlit * highlight(normal, to_eye, roughness));
 
+    // What is fully matte, like leaves, would only look dusty for a sheen.
+    shine *= 1.0 - smoothstep(0.85, 0.97, roughness) * (1.0 - metallic);
+
     float alpha = mix(1.0, base.a, finish.z);
     float cover = mix(alpha, 1.0, reflectance.g);
     pixel = vec4(seen((color * alpha + shine) / max(cover, 1e-3), position), 1.0) * cover;

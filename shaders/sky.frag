@@ -11,7 +11,7 @@ void main() {
     vec3 color = cloudy_sky(direction) + SUNLIGHT * (4.0 * disc + 0.5 * halo * smoothstep(0.0, 0.2, direction.y));
     if (water_height > 0.0) {
         float crossed = water_height / max(direction.y, 1e-4);
-        color = mix(3.0 * DEEP_WATER, color, exp(-0.4 * MURK * crossed));
+        color = mix(3.0 * DEEP_WATER, color, exp(-CLEAR_FROM_WITHIN * MURK * crossed));
     }
     pixel = vec4(tone_mapped(color), 1.0);
 }

@@ -5,6 +5,8 @@ uniform sampler2D reflection_image;
 
 // The share of each colour that a metre of water absorbs.
 const vec3 MURK = vec3(0.42, 0.13, 0.10);
+// From within it is clearer than that, so that a player can find the way out.
+const float CLEAR_FROM_WITHIN = 0.13;
 const vec3 DEEP_WATER = vec3(0.008, 0.065, 0.105);
 
 vec3 water_surface(vec3 surface, vec3 below, float depth, vec4 ripples) {
@@ -23,6 +25,8 @@ vec3 water_surface(vec3 surface, vec3 below, float depth, vec4 ripples) {
     color += SUNLIGHT * (0.02 * sunlit * highlight(normal, to_eye, roughness));
     float lap = 0.12 + 0.12 * ripples.x + 0.04 * sin(1.256637 * time + 6.0 * ripples.w);
     float foam = 0.55 * (1.0 - smoothstep(0.3 * lap, max(lap, 0.01), depth));
+    // Far away the line of foam is thinner than a pixel.
+    foam *= 1.0 - smoothstep(0.05, 0.3, length(surface) * pixel_angle);
     color = mix(color, diffuse_light(normal, vec2(sunlit, 1.0)) * 0.8, foam);
     return mix(below, color, smoothstep(0.0, 0.04, depth));
 }
@@ -38,7 +42,7 @@ vec3 seen(vec3 color, vec3 position) {
     if (water_height > 0.0) {
         float crossed = length(depth > 0.0 ? position : surface);
         if (depth <= 0.0) color = hazed(color, position);
-        return tone_mapped(mix(3.0 * DEEP_WATER, color, exp(-0.4 * MURK * crossed)));
+        return tone_mapped(mix(3.0 * DEEP_WATER, color, exp(-CLEAR_FROM_WITHIN * MURK * crossed)));
     }
     if (depth > 0.0) {
         // Refraction steepens the path, so the bed shows even at a low angle.

@@ -32,7 +32,7 @@ pub enum Quality {
 
 impl Default for RenderSettings {
     fn default() -> Self {
-        Self { quality: Quality::High, sun: [-0.78, 0.42, 0.46], snow_line: 260.0, resolution: 1.0 }
+        Self { quality: Quality::High, sun: [-0.4, 0.43, 0.81], snow_line: 360.0, resolution: 1.0 }
     }
 }
 

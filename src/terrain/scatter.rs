@@ -45,7 +45,7 @@ impl Scatter {
     pub fn trees() -> Self {
         let trees = Self::of(scatter_models::trees(), Body { radius: 0.3, axis: [-0.5, 5.0] });
         trees
-            .density(36.0)
+            .density(30.0)
             .clumps(260.0)
             .heights(-1e6, 300.0)
             .slopes(0.0, 0.72)

@@ -185,13 +185,13 @@ fn rock(seed: u64) -> SharedModel {
 fn tuft(seed: u64, petals: Option<Vec3>) -> SharedModel {
     const BLADES: usize = 44;
     const FLOWER_EVERY: usize = 11;
-    let (root, tip) = (Vec3::new(0.085, 0.17, 0.022), Vec3::new(0.25, 0.36, 0.055));
+    let (root, tip) = (Vec3::new(0.085, 0.17, 0.022), Vec3::new(0.22, 0.33, 0.045));
     let mut sketch = Sketch::default();
     for blade in 0..BLADES {
         let [turn, lean, length, shade] = [0, 1, 2, 3].map(|draw| wobble(seed, blade, draw));
         let outward = (blade as f32 + 0.5) / BLADES as f32;
         let foot = around(0.382 * blade as f32) * 0.62 * outward.sqrt() - Vec3::Y * 0.02;
-        let side = around(turn) * 0.016;
+        let side = around(turn) * 0.021;
         let end = foot + around(lean) * 0.09 + Vec3::Y * (0.27 - 0.09 * outward + 0.08 * length);
         sketch.leaf([(foot - side, root), (foot + side, root), (end, tip * (1.0 + 0.25 * shade))]);
         if let Some(petals) = petals.filter(|_| blade % FLOWER_EVERY == 0) {

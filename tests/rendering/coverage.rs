@@ -62,7 +62,7 @@ fn a_missing_chunk_and_a_back_face_show_as_magenta() {
     let events = studio.settled_events(eye);
     studio.apply(&events);
     assert_eq!(holes(&mut studio, eye, DOWN), 0);
-    assert!(holes(&mut studio, [1.0, -500.0, 1.0], [0.0, 1.0, 0.0]) > 320 * 240 / 2);
+    assert_eq!(holes(&mut studio, [16.0, -1.0, 16.0], [0.0, 1.0, 0.0]), 320 * 240);
 
     let underfoot = events.iter().filter_map(|event| match event {
         Event::Load(chunk) if chunk.footprint().min == [0.0; 2] => Some(Event::Hide(chunk.id())),

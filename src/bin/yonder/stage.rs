@@ -7,7 +7,7 @@ use yonder::render::{Ball, Frame, RenderSettings, Renderer};
 use yonder::{Event, Result, StreamSettings, Streamer, Viewer, World};
 
 /// Metres below which there is never snow, so that low hills stay green.
-const LOWEST_SNOW: f64 = 200.0;
+const LOWEST_SNOW: f64 = 350.0;
 /// The share of higher land that is below the snow line.
 const SNOWLESS_SHARE: f64 = 0.93;
 

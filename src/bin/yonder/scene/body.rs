@@ -58,8 +58,10 @@ impl Handling {
     fn camera(self) -> FollowSettings {
         let mut settings = FollowSettings::default();
         match self {
-            Self::Land => settings.pitch = 0.17,
-            Self::Track => (settings.pitch, settings.swing_rate) = (0.24, 7.0),
+            Self::Land => (settings.pitch, settings.distance) = (0.25, 6.5),
+            Self::Track => {
+                (settings.pitch, settings.distance, settings.swing_rate) = (0.33, 8.0, 7.0);
+            }
             Self::Indoors => {
                 (settings.distance, settings.pull_back, settings.clearance) = (2.8, 2.0, 0.15);
             }
@@ -153,7 +155,7 @@ impl Body {
         let mut viewpoint = match self {
             Self::Rolling(marble, camera) => {
                 // Aimed a little over the marble, to show more of the way ahead than of the ground.
-                let forward = DVec3::from(camera.forward()) + DVec3::Y * 0.12;
+                let forward = DVec3::from(camera.forward()) + DVec3::Y * 0.17;
                 let marble = Some(marble.as_ref().into());
                 Viewpoint { marble, ..Viewpoint::new(camera.eye().into(), forward) }
             }

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
+use yonder::render::RenderSettings;
 use yonder::{Part, Result, WORLD_LIMIT, World};
 
 use super::along;
@@ -18,6 +19,8 @@ const LINES: usize = 24;
 const LINES_IN_VIEW: usize = 5;
 /// Metres from the ground to the camera.
 const EYE_HEIGHT: f64 = 2.0;
+/// Water nearer than this, in metres, is in the way of a first roll.
+const RUN_UP: f64 = 150.0;
 
 pub struct Outlook {
     pub heading: f64,
@@ -75,7 +78,9 @@ fn sight_line(world: &World, eye: DVec3, heading: f64) -> Result<f64> {
         let ground = world.ground(at.x, at.z)?.height;
         let water = world.water_level().filter(|level| *level > ground);
         let rise = ((water.unwrap_or(ground) - eye.y) / range).max(skyline);
-        if water.is_some() {
+        if water.is_some() && range < RUN_UP {
+            return Ok(0.0);
+        } else if water.is_some() {
             lake += rise - skyline;
         } else if range > 900.0 {
             mountains += rise.max(0.0) - f64::max(skyline, 0.0);
@@ -83,5 +88,8 @@ fn sight_line(world: &World, eye: DVec3, heading: f64) -> Result<f64> {
         skyline = rise;
     }
     // Roots, so that some of each beats much of one.
-    Ok(f64::sqrt(lake) + f64::sqrt(mountains))
+    let scenery = f64::sqrt(lake) + f64::sqrt(mountains);
+    // Light from the side gives the land its shape.
+    let sunward = along(heading).dot(DVec3::from(RenderSettings::default().sun).normalize());
+    Ok(scenery * (1.0 - 0.6 * (sunward + 0.15) * (sunward + 0.15)))
 }

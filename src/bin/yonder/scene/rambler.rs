@@ -7,13 +7,13 @@ use yonder::{Part, Result, WORLD_LIMIT, World};
 use super::{Controls, along, heading_of, turn_between};
 
 /// Steps between two looks ahead.
-const STEPS_PER_LOOK: u32 = 20;
+const STEPS_PER_LOOK: u32 = 10;
 /// The turns considered, in radians.
 const TURNS: [f64; 9] = [0.0, 0.2, -0.2, 0.45, -0.45, 0.8, -0.8, 1.3, -1.3];
 /// Seconds of travel to the points of the ground that judge a heading.
 const LOOK_SECONDS: [f64; 3] = [1.0, 2.5, 5.0];
-/// The m/s of error in velocity that gets full stick.
-const FULL_STICK: f64 = 1.5;
+/// Seconds in which a small error in velocity is made good.
+const RESPONSE: f64 = 0.05;
 
 pub struct Rambler {
     speed: f64,
@@ -27,8 +27,9 @@ impl Rambler {
     /// Gives the marble the power to hold `speed`.
     pub fn new(marble: &mut Marble, course: f64, speed: f64) -> Result<Self> {
         let mut settings = marble.settings();
-        settings.drive = settings.drive.max(speed / 2.0);
+        settings.drive = settings.drive.max(1.5 * speed);
         settings.drag = settings.drag.min(0.25 * settings.drive / (speed * speed));
+        settings.air_control = 1.0;
         marble.set_settings(settings)?;
         Ok(Self { speed, course, heading: course, steps: 0 })
     }
@@ -44,7 +45,7 @@ impl Rambler {
         let level_speed = (self.speed * self.speed - climb * climb).max(0.0).sqrt();
         let change = along(self.heading) * level_speed - velocity.with_y(0.0);
         let controls = Controls {
-            steer: [0.0, change.length() / FULL_STICK],
+            steer: [0.0, change.length() / (marble.settings().drive * RESPONSE)],
             hurry: is_flying,
             ..Controls::default()
         };
@@ -80,10 +81,8 @@ impl Rambler {
 
 /// Whether something other than the ground stands within `range` along `heading`.
 fn is_blocked(world: &World, marble: &Marble, heading: f64, range: f64) -> Result<bool> {
-    let Some(ground) = marble.ground() else {
-        return Ok(false);
-    };
-    let (up, radius) = (DVec3::from(ground.normal), marble.settings().radius);
+    let up = marble.ground().map_or(DVec3::Y, |ground| ground.normal.into());
+    let radius = marble.settings().radius;
     let from = DVec3::from(marble.position()) + up * 0.6 * radius;
     let direction = along(heading).reject_from(up);
     let hit = world.sweep(from, direction, 1.3 * radius, range.min(40.0))?;
