@@ -85,6 +85,11 @@ impl Indices {
         size_of_val(&self.narrow[..]) + size_of_val(&self.wide[..])
     }
 
+    pub(crate) fn shrink(&mut self) {
+        self.narrow.shrink_to_fit();
+        self.wide.shrink_to_fit();
+    }
+
     pub(crate) fn capacity_bytes(&self) -> usize {
         2 * self.narrow.capacity() + 4 * self.wide.capacity()
     }

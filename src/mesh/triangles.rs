@@ -107,6 +107,15 @@ impl Mesh {
         }
     }
 
+    pub(crate) fn shrink(&mut self) {
+        self.positions.shrink_to_fit();
+        self.normals.shrink_to_fit();
+        self.uvs.shrink_to_fit();
+        self.colors.shrink_to_fit();
+        self.tangents.shrink_to_fit();
+        self.indices.shrink();
+    }
+
     pub(crate) fn capacity_bytes(&self) -> usize {
         self.attribute_sizes().iter().map(|(_, capacity, size)| capacity * size).sum::<usize>()
             + self.indices.capacity_bytes()

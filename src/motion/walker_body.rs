@@ -120,8 +120,13 @@ impl<C: Collider + ?Sized> Body<'_, C> {
         let (level_enough, point) = (libm::cos(max_slope) - 1e-9, DVec3::from(contact.point));
         let highest =
             footing.map_or(point.y + TOE * radius, |footing| footing + step_height + SLOP);
+        // Exact for an edge; on a slope it falls a little short, and the next push does the rest.
+        let lift_onto = |edge: DVec3| {
+            let aside = (center - edge).with_y(0.0).length_squared();
+            edge.y + (radius * radius - aside).max(0.0).sqrt() - center.y
+        };
         if away.y >= level_enough {
-            return Ok(Some(((radius - contact.distance) / away.y, contact)));
+            return Ok(Some((lift_onto(point), contact)));
         }
         if away.y < -SLOP || point.y > highest || (footing.is_none() && away.y < 0.2) {
             return Ok(None);
@@ -143,11 +148,6 @@ impl<C: Collider + ?Sized> Body<'_, C> {
             return Ok(None);
         }
         let edge = point.with_y(top.point[1].max(point.y));
-        let over_edge =
-            (radius * radius - (center - edge).with_y(0.0).length_squared()).max(0.0).sqrt();
-        Ok(Some((
-            edge.y + over_edge - center.y,
-            Contact { point: edge.into(), normal: top.normal, ..contact },
-        )))
+        Ok(Some((lift_onto(edge), Contact { point: edge.into(), normal: top.normal, ..contact })))
     }
 }

@@ -137,6 +137,12 @@ impl ChunkData {
         Ok(if low.x <= high.x { [low.into(), high.into()] } else { [[0.0; 3]; 2] })
     }
 
+    /// Gives back the memory that its meshes do not use.
+    pub(crate) fn shrink(&mut self) {
+        self.spare_meshes.clear();
+        self.meshes.iter_mut().for_each(Mesh::shrink);
+    }
+
     /// The memory it occupies, used or not.
     pub(crate) fn capacity_bytes(&self) -> usize {
         let meshes = self.meshes.iter().chain(&self.spare_meshes).map(Mesh::capacity_bytes);

@@ -289,6 +289,8 @@ impl ChunkSource for Building {
             HALL => self.layout.build_hall(key, data),
             _ => self.layout.build_floors(key, data),
         }
+        // Its chunks differ so in shape that recycled buffers would soon be twice what they hold.
+        data.shrink();
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The nearest point of the terminal: each piece and prop in reach is asked in its straight space.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::Building;
 use super::furnish::Prop;
@@ -65,11 +65,12 @@ impl Layout {
     fn nearest(&self, point: DVec3, reach: f64) -> Option<Contact> {
         let mut search = Search { layout: self, point, reach, limit: reach, best: None };
         let outermost = self.apron.half_width - self.settings.apron_width;
-        let [indoors, gates] = [self.kit.hall.reach - self.kit.hall.wall[1], self.gate_reach()]
-            .map(|beyond| {
-                Probe::rigid(point)
-                    .bound(&self.envelope((outermost + beyond).min(self.apron.half_width)))
-            });
+        let aside = |half_width: f64| {
+            let [low, high] = self.envelope(half_width);
+            point.distance_squared(point.clamp(low, high))
+        };
+        let indoors = aside(outermost + self.kit.hall.reach - self.kit.hall.wall[1]);
+        let gates = aside(outermost + self.gate_reach());
         search.apron();
         if !is_within(gates, search.limit) {
             return search.best;
@@ -196,17 +197,22 @@ impl Search<'_> {
 
     fn stretch(&mut self, index: i64) {
         let (kit, stretch) = (&self.layout.kit, self.layout.stretch(index));
-        let is_upper_nearer =
-            self.point.y >= self.layout.elevation + self.layout.floor_height(1) - 2.0;
+        let height = self.point.y - self.layout.elevation;
+        let is_upper_nearer = height >= self.layout.floor_height(1) - 2.0;
         for level in if is_upper_nearer { [1, 0] } else { [0, 1] } {
             for deck in &stretch.floors[level] {
-                let kind = &kit.floors[deck.kind];
-                self.bent(
-                    &deck.placed,
-                    &[&deck.template(kind, level).solid, deck.fence(kind)],
-                    JOIN,
-                    Part::Floor,
-                );
+                if is_within(
+                    deck.placed.middle.at.distance_squared(self.point),
+                    self.limit.max(0.0) + deck.radius,
+                ) {
+                    let kind = &kit.floors[deck.kind];
+                    self.bent(
+                        &deck.placed,
+                        &[&deck.template(kind, level).solid, deck.fence(kind)],
+                        JOIN,
+                        Part::Floor,
+                    );
+                }
             }
         }
         for flight in &stretch.flights {
@@ -217,11 +223,10 @@ impl Search<'_> {
                 Part::Stairs,
             );
         }
-        for prop in &stretch.props {
-            let apart = DVec2::new(prop.pose.at.x - self.point.x, prop.pose.at.z - self.point.z);
-            if is_within(apart.length_squared(), self.limit.max(0.0) + WIDEST_PROP) {
-                self.prop(prop);
-            }
+        let (x, reach) = (self.point.x, self.limit.max(0.0) + WIDEST_PROP);
+        let first = stretch.props.partition_point(|prop| prop.pose.at.x < x - reach);
+        for prop in stretch.props[first..].iter().take_while(|prop| prop.pose.at.x <= x + reach) {
+            self.prop(prop);
         }
     }
 
@@ -230,7 +235,8 @@ impl Search<'_> {
         let bounds = [OUTSIDE[0] - DVec3::new(0.0, 1.0, outer - inner + LOUNGE_DEPTH), OUTSIDE[1]];
         let point = self.point - DVec3::X * (period as f64 * layout.wave.wavelength);
         for (gate, pose) in (period * layout.gates.count()..).zip(layout.gates.first_poses()) {
-            if is_within(Probe::rigid(pose.local(point)).bound(&bounds), self.limit) {
+            let local = pose.local(point);
+            if is_within(local.distance_squared(local.max(bounds[0]).min(bounds[1])), self.limit) {
                 layout.gate_props(gate).for_each(|prop| self.prop(&prop));
             }
         }

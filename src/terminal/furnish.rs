@@ -19,9 +19,11 @@ use super::stretch::{Deck, Stretch};
 const SETBACK: f64 = 0.3;
 /// Metres kept clear to each side of a stair's opening.
 const LANDING_CLEARING: f64 = 0.7;
-/// Metres between columns, and between places for trees, about.
+/// Metres between columns, about.
 const COLUMN_PITCH: f64 = 15.0;
-const TREE_PITCH: f64 = 9.0;
+/// Stations between the places tried on the ground, and the least metres between two that are used.
+const GROUND_PITCH: f64 = 2.5;
+const GROUND_ROOM: f64 = 7.0;
 /// Metres of the hall's ground that stay free: along each wall for gates, and beside the middle.
 const GATE_LANE: f64 = 6.0;
 const MIDDLE_LANE: f64 = 1.2;
@@ -41,8 +43,9 @@ pub(super) fn furnish(layout: &Layout, stretch: &Stretch, next: &Anchor) -> Vec<
     for (level, decks) in stretch.floors.iter().enumerate() {
         decks.iter().for_each(|deck| furnisher.support(deck, level));
     }
-    furnisher.plant_trees();
+    furnisher.fill_ground();
     stretch.floors.iter().flatten().for_each(|deck| furnisher.furnish(deck));
+    furnisher.props.sort_by(|a, b| a.pose.at.x.total_cmp(&b.pose.at.x));
     furnisher.props
 }
 
@@ -130,20 +133,29 @@ impl Furnisher<'_> {
         }
     }
 
-    fn plant_trees(&mut self) {
+    /// Trees where there is open air between the floors, and furniture under them.
+    fn fill_ground(&mut self) {
         let (layout, room) = (self.layout, self.layout.kit.hall.room);
-        // From past this anchor's stair, since the floors before its pieces are another stretch's.
-        let first = self.stretch.flights[0].station + TREE_PITCH;
-        let places = ((self.next.flight.station - first) / TREE_PITCH) as u32;
-        for place in 0..places {
-            let hall = layout.wave.pose(first + TREE_PITCH * f64::from(place));
-            let at = hall.point([self.dice.between(-room, room), 0.0, 0.0]);
-            let is_alone =
-                self.props.iter().all(|other| other.pose.at.distance(at) > 2.0 * TREE_RADIUS);
-            if is_alone && self.is_free(at, 1.9) && self.clearance(at, 2) > 1.3 * TREE_RADIUS {
+        // Between the anchors' stairs, since the floors beyond their pieces are another stretch's.
+        let stations =
+            self.stretch.flights[0].station + GROUND_ROOM..self.next.flight.station - GROUND_ROOM;
+        for place in 0..((stations.end - stations.start) / GROUND_PITCH) as u32 {
+            let hall = layout.wave.pose(stations.start + GROUND_PITCH * f64::from(place));
+            let pose = hall.moved([self.dice.between(-room, room), 0.0, 0.0]);
+            if self.props.iter().any(|other| other.pose.at.distance(pose.at) < GROUND_ROOM)
+                || !self.is_free(pose.at, 1.9)
+            {
+                continue;
+            }
+            if self.clearance(pose.at, 2) > 1.3 * TREE_RADIUS {
                 let item = self.dice.pick(&[Item::GreenTree, Item::GreenTree, Item::BlossomTree]);
-                let pose = Pose::facing(at, self.dice.between(0.0, TAU));
+                let pose = Pose::facing(pose.at, self.dice.between(0.0, TAU));
                 self.add(item, pose, 0);
+            } else {
+                let purpose =
+                    self.dice.pick(&[Use::Table, Use::Table, Use::Seats, Use::Stand, Use::Planter]);
+                let pose = if self.dice.chance(0.5) { pose } else { pose.reversed() };
+                self.put(purpose, pose);
             }
         }
     }

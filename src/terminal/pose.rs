@@ -166,6 +166,11 @@ impl Placed {
         } else {
             libm::atan2(from_axis.y, from_axis.x) / turn
         };
-        Probe { point: DVec3::new(left, y, length / 2.0 + along), stretch, turn, is_piece: true }
+        Probe {
+            point: DVec3::new(left, y, length / 2.0 + along),
+            stretch,
+            turn,
+            length: Some(length),
+        }
     }
 }

@@ -8,8 +8,9 @@ use glam::{DVec2, DVec3};
 
 use crate::piece::sinc;
 
-/// Metres within which a point is on a surface, and takes its normal from the face.
-const ON_SURFACE: f64 = 1e-9;
+/// Metres within which a point is on a surface, and takes its normal from the face: ten times
+/// the rounding at 10⁹ m.
+const ROUNDING: f64 = 1e-6;
 /// A step shorter than this, in metres, is the last.
 const CONVERGED: f64 = 1e-7;
 const MAX_STEPS: usize = 12;
@@ -22,13 +23,13 @@ pub(super) struct Probe {
     pub stretch: f64,
     /// Radians of bend per straight metre.
     pub turn: f64,
-    /// Whether the model continues in its neighbours, so that there is no way out along Z.
-    pub is_piece: bool,
+    /// The length of a piece that continues in its neighbours. Its prisms along Y join end to end too.
+    pub length: Option<f64>,
 }
 
 impl Probe {
     pub fn rigid(point: DVec3) -> Self {
-        Self { point, stretch: 1.0, turn: 0.0, is_piece: false }
+        Self { point, stretch: 1.0, turn: 0.0, length: None }
     }
 
     #[inline]
@@ -140,10 +141,10 @@ impl Shape {
             }
         }
         let distance = offset.length();
-        if distance > ON_SURFACE {
+        if distance > ROUNDING {
             return Hit { point: foot, normal: offset / distance, distance };
         }
-        self.way_out(foot, scale, probe.is_piece)
+        self.way_out(foot, scale, probe.length)
     }
 
     /// The point of the shape nearest to `target`, once space is multiplied by `scale`.
@@ -172,7 +173,7 @@ impl Shape {
     }
 
     /// The nearest face, for a point on or in the shape.
-    fn way_out(&self, point: DVec3, scale: DVec3, is_piece: bool) -> Hit {
+    fn way_out(&self, point: DVec3, scale: DVec3, length: Option<f64>) -> Hit {
         let (normal, depth) = match self {
             Self::Triangle([a, b, c]) => {
                 (((b - a) * scale).cross((c - a) * scale).normalize_or(DVec3::Y), 0.0)
@@ -185,12 +186,18 @@ impl Shape {
                 });
                 let ends = [(-1.0, along - depth[0]), (1.0, depth[1] - along)]
                     .map(|(sign, depth)| (axis.join(DVec2::ZERO, sign), depth * deep));
-                // An end face may be a join, so it counts only if the point is on it and no other.
-                let cost = |&(normal, depth): &(DVec3, f64)| match is_piece && normal.z.abs() == 1.0
-                {
-                    true if depth > ON_SURFACE => f64::INFINITY,
-                    true => 2.0 * ON_SURFACE,
-                    false => depth,
+                // There is no way out through a join, unless the point is on it and no other face.
+                let is_join = |normal: DVec3, depth: f64| {
+                    let z = point.z + normal.z * depth / scale.z;
+                    let is_end = |length: f64| z.abs().min((z - length).abs()) < ROUNDING;
+                    normal.z.abs() > 0.999_999
+                        && length.is_some_and(|length| *axis == Axis::Y || is_end(length))
+                };
+                let cost = |&(normal, depth): &(DVec3, f64)| match is_join(normal, depth) {
+                    true if depth > ROUNDING => f64::INFINITY,
+                    true => 2.0 * ROUNDING,
+                    // On an edge, the top wins.
+                    false => depth - ROUNDING * normal.y,
                 };
                 let faces = sides.chain(ends);
                 faces.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or((DVec3::Y, 0.0))
@@ -236,7 +243,8 @@ mod tests {
         };
         let best = (0..14).fold(DVec2::splat(0.5), |around, round| {
             let step = 0.05 / f64::from(1 << round);
-            let grid = (0..441).map(|at| DVec2::new(f64::from(at % 21 - 10), f64::from(at / 21 - 10)));
+            let grid =
+                (0..441).map(|at| DVec2::new(f64::from(at % 21 - 10), f64::from(at / 21 - 10)));
             let grid = grid.map(|at| (around + at * step).clamp(DVec2::ZERO, DVec2::ONE));
             grid.min_by(|a, b| distance(*a).total_cmp(&distance(*b))).unwrap()
         });
@@ -255,9 +263,11 @@ mod tests {
             let placed = Placed::arc(Pose::facing(DVec3::splat(1e9), roll(0)), 20.0, roll(1), 24.0);
             let point = placed.point([9.0 * roll(2), 4.0 * roll(3), 10.0 + 14.0 * roll(4)]);
             let is_triangle = case % 2 == 0;
-            let (shape, face) = if is_triangle { (&Shape::Triangle(corners), corners) } else { (&prism, wall) };
+            let (shape, face) =
+                if is_triangle { (&Shape::Triangle(corners), corners) } else { (&prism, wall) };
             let (probe, bounds) = (placed.unbend(point), shape.bounds());
-            let (hit, wanted) = (shape.nearest(&probe, &bounds), brute_force(&placed, point, face, is_triangle));
+            let (hit, wanted) =
+                (shape.nearest(&probe, &bounds), brute_force(&placed, point, face, is_triangle));
             assert!((hit.distance - wanted).abs() < 1e-4, "{case}: {hit:?} is not at {wanted}");
             assert!(probe.bound(&bounds).sqrt() <= wanted + 1e-6);
         }

@@ -47,8 +47,7 @@ fn made_up_name(dice: &mut Dice) -> String {
     [FIRST_SYLLABLES, LAST_SYLLABLES].map(|syllables| word(dice, syllables)).concat()
 }
 
-fn shop_name(dice: &mut Dice, trade: usize) -> String {
-    let noun = dice.pick(&TRADES[trade].nouns);
+fn shop_name(dice: &mut Dice, noun: &str) -> String {
     match dice.below(5) {
         0 => format!("{}'S {noun}", made_up_name(dice)),
         1 => format!("{} {noun}", made_up_name(dice)),
@@ -87,8 +86,19 @@ impl Layout {
         };
         match prop.item {
             Item::Shop(trade) => {
-                let paint = Lamp(TRADES[trade].letters);
-                write(pose, SHOP_SIGN, paint, [SHOP[0] - 0.6, 0.44], &shop_name(&mut dice, trade));
+                let (paint, noun) = (Lamp(TRADES[trade].letters), dice.pick(&TRADES[trade].nouns));
+                let ([width, depth, _], [_, height, _]) = (SHOP, SHOP_SIGN);
+                write(pose, SHOP_SIGN, paint, [width - 0.6, 0.44], &shop_name(&mut dice, noun));
+                // The ends and the back are what a passer-by and the other floor see.
+                let middle = pose.moved([0.0, height, depth / 2.0]);
+
+                for (pose, at) in [
+                    (middle.sideways(1.0), width),
+                    (middle.sideways(-1.0), width),
+                    (middle.reversed(), depth),
+                ] {
+                    write(pose, [0.0, 0.0, at / 2.0 + 0.02], paint, [depth - 0.5, 0.44], noun);
+                }
             }
             Item::Stand(trade) => {
                 write(pose, STAND_SIGN, Indoor(0xfff), [2.2, 0.3], TRADES[trade].nouns[0]);
@@ -107,7 +117,7 @@ impl Layout {
                 for row in 0..5 {
                     let y = y + 0.3 - 0.23 * row as f64;
                     minutes += 5 + 5 * dice.below(4);
-                    let time = format!("{:02}{:02}", minutes / 60 % 24, minutes % 60);
+                    let time = format!("{:02}:{:02}", minutes / 60 % 24, minutes % 60);
                     write(pose, [x - 0.82, y, z], Lamp(0x8df), [0.5, 0.11], &time);
                     write(
                         pose,

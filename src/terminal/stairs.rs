@@ -19,6 +19,7 @@ const STRETCH: [f64; 2] = [0.95, 1.3];
 const TIGHTEST: f64 = 7.0;
 /// Metres of railing that stay between an opening and the part of a piece that tapers.
 const STUB: f64 = 0.3;
+const HAIR: f64 = 0.01;
 
 /// A stair in its place. It starts at the edge of the lower floor.
 #[derive(Debug, Clone, Copy)]
@@ -71,9 +72,10 @@ impl Flight {
         Self { kind, placed, station: layout.wave.locate(placed.middle.at).station, junctions }
     }
 
-    /// The middle of its lower and its upper end.
+    /// The middle of its lower and its upper end, a hair inside the floor, so that each is surely on it.
     pub fn ends(&self) -> [DVec3; 2] {
-        [self.placed.start.at, self.placed.end.at.with_y(self.junctions[1].y)]
+        let top = self.placed.end.point([0.0, 0.0, HAIR]).with_y(self.junctions[1].y);
+        [self.placed.start.point([0.0, 0.0, -HAIR]), top]
     }
 
     /// Metres on the map from its side out to `point`; infinite if that is far from abreast.

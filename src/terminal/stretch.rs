@@ -10,7 +10,7 @@ use super::furnish::{Prop, furnish};
 use super::kit::FloorKind;
 use super::layout::Layout;
 use super::models::deck::STEP;
-use super::models::railing::{Opening, fence};
+use super::models::railing::{self, Opening, fence};
 use super::models::{Sketch, Template};
 use super::pose::{Placed, Pose};
 use super::route::route;
@@ -27,6 +27,8 @@ pub(super) struct Deck {
     pub placed: Placed,
     /// The hall's station abreast of its start.
     pub station: f64,
+    /// Metres from its middle within which it lies, railings and all.
+    pub radius: f64,
     pub opening: Option<Opening>,
     /// What differs from its kind because of the opening.
     opened_fence: Option<Solid>,
@@ -36,7 +38,9 @@ pub(super) struct Deck {
 impl Deck {
     pub fn new(layout: &Layout, kind: usize, placed: Placed) -> Self {
         let station = layout.wave.locate(placed.start.at).station;
-        Self { kind, placed, station, opening: None, opened_fence: None, opened_deck: None }
+        let [low, high] = layout.kit.floors[kind].decks[0].solid.bounds();
+        let radius = placed.arc_length() / 2.0 + high.x + high.y.max(-low.y).max(railing::HEIGHT);
+        Self { kind, placed, station, radius, opening: None, opened_fence: None, opened_deck: None }
     }
 
     pub fn template<'a>(&'a self, kind: &'a FloorKind, level: usize) -> &'a Template {
@@ -75,6 +79,7 @@ pub(super) struct Stretch {
     pub floors: [Vec<Deck>; 2],
     /// By station.
     pub flights: Vec<Flight>,
+    /// By X.
     pub props: Vec<Prop>,
 }
 

@@ -71,7 +71,7 @@ fn a_jump_rises_as_ballistics_says_even_from_a_frame_too_short_for_a_step() {
 fn it_climbs_steps_up_to_the_step_height_and_no_higher() {
     for (height, is_climbed) in [(0.05, true), (0.2, true), (0.3, true), (0.345, true), (0.37, false), (1.0, false)] {
         let feet = walk(&Blocks(vec![[[1.0, 0.0], [99.0, height]]]), &mut walker(), forward(EAST), 2.0);
-        let wanted = if is_climbed { DVec3::new(5.03, height, 0.0) } else { DVec3::X * 0.7 };
+        let wanted = if is_climbed { DVec3::new(5.01, height, 0.0) } else { DVec3::X * 0.7 };
         assert!((feet.x - wanted.x).abs() < 0.02 && (feet.y - wanted.y).abs() < 1e-3, "{height}: {feet}");
     }
 }

@@ -4,7 +4,9 @@ use glam::DVec3;
 use yonder::terminal::{Building, Terminal};
 use yonder::{Collider, Part};
 
-use crate::survey::{Triangle, build, building, finest_keys, floor, props, scattered, stations, triangles};
+use crate::survey::{
+    Triangle, build, building, finest_keys, floor, props, scattered, stations, triangles,
+};
 
 /// The distance along a ray to a triangle, by Cramer's rule.
 fn ray_distance(origin: DVec3, direction: DVec3, [a, b, c]: Triangle) -> Option<f64> {
@@ -21,7 +23,9 @@ pub fn check_rays(building: &Building, station: f64) {
         picture.extend(triangles(&chunk).map(|corners| (corners, chunk.part)));
         for (model, place) in props(&chunk) {
             let all = model.meshes.iter().flat_map(|mesh| {
-                mesh.indices.triangles().map(|corners| corners.map(|at| place(mesh.positions[at as usize])))
+                mesh.indices
+                    .triangles()
+                    .map(|corners| corners.map(|at| place(mesh.positions[at as usize])))
             });
             picture.extend(all.map(|corners| (corners, Part::Prop)));
         }
@@ -29,15 +33,19 @@ pub fn check_rays(building: &Building, station: f64) {
     picture.retain(|(corners, _)| corners[0].distance(center) < 75.0);
     let (mut agreed, mut parts) = (0, Vec::new());
     for ray in 0..300 {
-        let origin = floor(building, station + 20.0 * scattered(7 * ray).x, 1 + ray as u8 % 2).0 + DVec3::Y * 1.6;
+        let origin = floor(building, station + 20.0 * scattered(7 * ray).x, 1 + ray as u8 % 2).0
+            + DVec3::Y * 1.6;
         let direction = (scattered(ray) * DVec3::new(1.0, 0.5, 1.0)).normalize();
-        let hits = picture.iter().filter_map(|&(corners, part)| Some((ray_distance(origin, direction, corners)?, part)));
+        let hits = picture
+            .iter()
+            .filter_map(|&(corners, part)| Some((ray_distance(origin, direction, corners)?, part)));
         let seen = hits.filter(|hit| hit.0 < 25.0).min_by(|a, b| a.0.total_cmp(&b.0));
         let felt = building.ray(origin.into(), direction.into(), 25.0).unwrap();
         agreed += usize::from(match (seen, felt) {
             (Some((distance, part)), Some(contact)) => {
                 parts.extend((part == contact.part && !parts.contains(&part)).then_some(part));
-                (distance - contact.distance).abs() * direction.dot(contact.normal.into()).abs() < 0.05
+                (distance - contact.distance).abs() * direction.dot(contact.normal.into()).abs()
+                    < 0.05
             }
             (seen, felt) => seen.is_none() && felt.is_none(),
         });
@@ -59,11 +67,17 @@ fn the_nearest_point_is_on_the_surface_and_nothing_is_nearer() {
         let point = DVec3::new(1e9, 12.0, 0.0) + scattered(index) * DVec3::new(300.0, 12.0, 130.0);
         let contact = building.nearest(point.into(), 1e6).unwrap().unwrap();
         let (on, normal) = (DVec3::from(contact.point), DVec3::from(contact.normal));
-        assert!((on + normal * contact.distance).distance(point) < 1e-4, "{contact:?} from {point}");
+        assert!(
+            (on + normal * contact.distance).distance(point) < 1e-4,
+            "{contact:?} from {point}"
+        );
         assert!(building.nearest(contact.point, 1.0).unwrap().unwrap().distance < 1e-4);
         if contact.distance > 0.01 {
             let direction = scattered(index + 9000);
-            assert_eq!(building.ray(point.into(), direction.into(), contact.distance - 1e-3).unwrap(), None);
+            assert_eq!(
+                building.ray(point.into(), direction.into(), contact.distance - 1e-3).unwrap(),
+                None
+            );
         }
     }
     for far in [[0.0, 9e5, 0.0], [5.0, 0.0, -9e5], [0.0, -9e5, 0.0]] {
@@ -79,8 +93,12 @@ fn joins_leave_no_edge_to_feel() {
         let hall = DVec3::from(building.hall_at(station).unwrap().point);
         for on in [floor(&building, station, 1).0, hall] {
             for height in [0.3, -0.02] {
-                let contact = building.nearest((on + DVec3::Y * height).into(), 0.5).unwrap().unwrap();
-                assert!((contact.distance - height).abs() < 1e-6 && contact.normal[1] > 1.0 - 1e-9, "{contact:?}");
+                let contact =
+                    building.nearest((on + DVec3::Y * height).into(), 0.5).unwrap().unwrap();
+                assert!(
+                    (contact.distance - height).abs() < 1e-6 && contact.normal[1] > 1.0 - 1e-9,
+                    "{contact:?}"
+                );
             }
         }
     }
@@ -89,8 +107,10 @@ fn joins_leave_no_edge_to_feel() {
 #[test]
 fn props_are_many_varied_and_solid() {
     let building = building(Terminal::default(), 6);
-    let chunks: Vec<_> = finest_keys(&building, 0.0..1000.0).into_iter().map(|key| build(&building, key)).collect();
-    let mut models: Vec<_> = chunks.iter().flat_map(|chunk| chunk.props()).map(|props| props.model.id()).collect();
+    let chunks: Vec<_> =
+        finest_keys(&building, 0.0..1000.0).into_iter().map(|key| build(&building, key)).collect();
+    let mut models: Vec<_> =
+        chunks.iter().flat_map(|chunk| chunk.props()).map(|props| props.model.id()).collect();
     models.sort_unstable();
     models.dedup();
     assert!(models.len() > 30 && chunks.iter().flat_map(props).count() > 500, "{}", models.len());

@@ -15,8 +15,11 @@ fn boxes(all: impl IntoIterator<Item = [[f32; 3]; 2]>) -> Model {
     let mut mesh = Mesh::default();
     for ends in all {
         let first = mesh.positions.len() as u32;
-        mesh.positions.extend((0..8).map(|corner| [0, 1, 2].map(|axis| ends[corner >> axis & 1][axis])));
-        for [a, b, c, d] in [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]] {
+        mesh.positions
+            .extend((0..8).map(|corner| [0, 1, 2].map(|axis| ends[corner >> axis & 1][axis])));
+        for [a, b, c, d] in
+            [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]]
+        {
             mesh.indices.extend([[a, b, c], [a, c, d]].map(|corners| corners.map(|at| first + at)));
         }
     }
@@ -32,7 +35,8 @@ fn shed(half: f32) -> Model {
 
 /// A slab off the origin, between parapets of a height.
 fn slab(width: f32, length: f32, parapet: f32) -> Model {
-    let sides = [0.0, width - 0.2].map(|x| [[x, 2.0, -3.0], [x + 0.2, 2.0 + parapet, length - 3.0]]);
+    let sides =
+        [0.0, width - 0.2].map(|x| [[x, 2.0, -3.0], [x + 0.2, 2.0 + parapet, length - 3.0]]);
     let deck = [[0.0, 1.6, -3.0], [width, 2.0, length - 3.0]];
     boxes(sides.into_iter().filter(|_| parapet > 0.0).chain([deck]))
 }
@@ -57,8 +61,11 @@ fn check_whole(terminal: &Terminal) {
 #[test]
 fn a_terminal_of_the_users_pieces_keeps_every_rule() {
     let floors = [slab(9.0, 20.0, 0.0), slab(5.0, 4.0, 0.0), slab(12.0, 30.0, 0.3)];
-    let terminal = Terminal::default().hall(shed(22.0)).floors(floors).stairs([flight(12, 0.2), flight(40, 0.12)]);
-    assert_eq!(building(terminal.clone(), 0).hall_at(0.0).unwrap().width, 44.0);
+    let terminal = Terminal::default()
+        .hall(shed(22.0))
+        .floors(floors)
+        .stairs([flight(12, 0.2), flight(40, 0.12)]);
+    assert!((building(terminal.clone(), 0).hall_at(0.0).unwrap().width - 44.0).abs() < 1e-6);
     check_whole(&terminal);
 }
 
@@ -76,7 +83,11 @@ fn models_that_cannot_work_are_refused_by_name() {
     let plain = Terminal::default;
     let cases = [
         ("floors", "too wide", plain().floors([slab(6.0, 16.0, 0.0), slab(60.0, 20.0, 0.0)])),
-        ("floors", "model 2 is 1.00 m wide", plain().floors([slab(6.0, 16.0, 0.0), slab(1.0, 9.0, 0.0)])),
+        (
+            "floors",
+            "model 2 is 1.00 m wide",
+            plain().floors([slab(6.0, 16.0, 0.0), slab(1.0, 9.0, 0.0)]),
+        ),
         ("floors", "NaN", plain().floors([damaged])),
         ("floors", "no level way", plain().floors([walled])),
         ("floors", "limit is 32", plain().floors(vec![slab(6.0, 16.0, 0.0); 33])),

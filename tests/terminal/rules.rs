@@ -54,7 +54,10 @@ pub fn check(building: &Building, hall: &Surface, range: Range<f64>, tally: &mut
 
     let places = stairs.iter().map(|stair| stair.station).filter(|station| range.contains(station));
     let places: Vec<f64> = [range.start].into_iter().chain(places).chain([range.end]).collect();
-    assert!(places.windows(2).all(|pair| (0.0..=200.0).contains(&(pair[1] - pair[0]))), "{places:?}");
+    assert!(
+        places.windows(2).all(|pair| (0.0..=200.0).contains(&(pair[1] - pair[0]))),
+        "{places:?}"
+    );
     for stair in stairs.iter().filter(|stair| range.contains(&stair.station)) {
         check_stair(building, stair, tally);
     }
@@ -62,10 +65,12 @@ pub fn check(building: &Building, hall: &Surface, range: Range<f64>, tally: &mut
 
 /// Lines along the middle and both sides of a floor are covered by its mesh exactly once.
 fn check_unbroken(building: &Building, number: u8, surface: &Surface, range: Range<f64>) {
-    let sections: Vec<_> = stations(range, 1.5).map(|station| floor(building, station, number)).collect();
+    let sections: Vec<_> =
+        stations(range, 1.5).map(|station| floor(building, station, number)).collect();
     for pair in sections.windows(2) {
         for share in [-0.8, 0.013, 0.8] {
-            let [from, to] = [pair[0], pair[1]].map(|(middle, left, half)| (middle + left * half * share).xz());
+            let [from, to] =
+                [pair[0], pair[1]].map(|(middle, left, half)| (middle + left * half * share).xz());
             let excess = surface.cover(from, to) - from.distance(to);
             assert!(excess.abs() < 2e-3, "floor {number} has {excess} m too much at {from}");
         }
@@ -78,11 +83,16 @@ fn check_section(building: &Building, station: f64, number: u8, stairs: &[Stair]
     let hall = building.hall_at(station).unwrap();
     assert!((middle - DVec3::from(hall.point)).dot(hall.forward.into()).abs() < 1e-4, "{station}");
     let under = building.nearest((middle + DVec3::Y * 0.9).into(), 2.0).unwrap().unwrap();
-    assert!(under.part == Part::Floor && middle.distance(under.point.into()) < 1e-5, "{station}: {under:?}");
+    assert!(
+        under.part == Part::Floor && middle.distance(under.point.into()) < 1e-5,
+        "{station}: {under:?}"
+    );
     let over = building.nearest((middle + DVec3::Y * 1.75).into(), 0.8).unwrap();
     assert_eq!(over, None, "no headroom at {station}");
     for edge in [middle + left * half, middle - left * half] {
-        let lands = |stair: &Stair| [stair.bottom, stair.top].iter().any(|&end| edge.distance(end.into()) < 4.0);
+        let lands = |stair: &Stair| {
+            [stair.bottom, stair.top].iter().any(|&end| edge.distance(end.into()) < 4.0)
+        };
         let railing = building.nearest((edge + DVec3::Y).into(), 0.1).unwrap();
         assert!(railing.is_some() || stairs.iter().any(lands), "no railing at {edge}");
     }
@@ -92,10 +102,14 @@ fn check_section(building: &Building, station: f64, number: u8, stairs: &[Stair]
 pub fn junction(building: &Building, stair: &Stair, number: u8) -> DVec3 {
     let point = DVec3::from([stair.bottom, stair.top][usize::from(number) - 1]);
     let middle = |station: f64| floor(building, station, number).0;
-    [(30.0, 1.0), (1.0, 0.05)].into_iter().fold((stair.station, point), |(around, _), (reach, step)| {
-        let middles = stations(around - reach..around + reach, step).map(|station| (station, middle(station)));
-        middles.min_by(|a, b| a.1.distance(point).total_cmp(&b.1.distance(point))).unwrap()
-    }).1
+    [(30.0, 1.0), (1.0, 0.05)]
+        .into_iter()
+        .fold((stair.station, point), |(around, _), (reach, step)| {
+            let middles = stations(around - reach..around + reach, step)
+                .map(|station| (station, middle(station)));
+            middles.min_by(|a, b| a.1.distance(point).total_cmp(&b.1.distance(point))).unwrap()
+        })
+        .1
 }
 
 /// From the middle of one floor to the middle of the other there are low steps and room to pass.
@@ -107,20 +121,33 @@ fn check_stair(building: &Building, stair: &Stair, tally: &mut Tally) {
     let (start, chord) = ((bottom - below).xz().normalize(), (top - bottom).xz());
     let half_turn = start.angle_to(chord);
     let on_arc = |share: f64| {
-        let length = if half_turn.abs() < 1e-6 { share } else { (half_turn * share).sin() / half_turn.sin() };
+        let length = if half_turn.abs() < 1e-6 {
+            share
+        } else {
+            (half_turn * share).sin() / half_turn.sin()
+        };
         bottom.xz() + glam::DVec2::from_angle(half_turn * (share - 1.0)).rotate(chord) * length
     };
     let shares = |metres: f64| stations(0.0..1.0, 0.28 / metres);
-    let line = |from: DVec3, to: DVec3| shares(from.distance(to)).map(move |share| from.lerp(to, share).xz());
+    let line = |from: DVec3, to: DVec3| {
+        shares(from.distance(to)).map(move |share| from.lerp(to, share).xz())
+    };
     let way = line(below, bottom).chain(shares(chord.length()).map(on_arc)).chain(line(top, above));
     let mut height = below.y;
     for (index, at) in way.enumerate() {
         let step = building.ray([at.x, height + 0.31, at.y], DOWN, 0.4).unwrap();
         let step = step.unwrap_or_else(|| panic!("a hole at {at} in {stair:?}"));
-        assert!(step.normal[1] > 0.7 && matches!(step.part, Part::Floor | Part::Stairs), "{step:?}");
+        assert!(
+            step.normal[1] > 0.7 && matches!(step.part, Part::Floor | Part::Stairs),
+            "{step:?}"
+        );
         height = step.point[1];
         for up in [0.9, 1.7].into_iter().filter(|_| index % 3 == 0) {
-            assert_eq!(building.nearest([at.x, height + up, at.y], 0.45).unwrap(), None, "{stair:?}");
+            assert_eq!(
+                building.nearest([at.x, height + up, at.y], 0.45).unwrap(),
+                None,
+                "{stair:?}"
+            );
         }
     }
     assert!((height - above.y).abs() < 0.13, "{stair:?} ends at {height}");
@@ -143,10 +170,17 @@ fn check_seeds(seeds: Range<u64>, first: f64) {
         println!("seed {seed}");
         let before = tally.crossings;
         check(&building(Terminal::default(), seed), &hall, range.clone(), &mut tally);
-        assert!(tally.crossings >= before + 8, "the floors cross only {} times", tally.crossings - before);
+        assert!(
+            tally.crossings >= before + 8,
+            "the floors cross only {} times",
+            tally.crossings - before
+        );
     }
     let (widths, runs) = (common(tally.widths, 3 * count), common(tally.runs, count));
-    println!("{} stairs, {} curved; widths {widths:?}; runs {runs:?}", tally.stairs, tally.curved_stairs);
+    println!(
+        "{} stairs, {} curved; widths {widths:?}; runs {runs:?}",
+        tally.stairs, tally.curved_stairs
+    );
     assert!(widths.len() >= 6 && runs.len() >= 3 && tally.curved_stairs > count);
 }
 

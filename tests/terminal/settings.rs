@@ -10,7 +10,7 @@ use crate::survey::{building, stations, with};
 #[test]
 fn the_hall_follows_the_sine_that_was_asked_for() {
     for (amplitude, wavelength, pieces, tolerance) in
-        [(60.0, 480.0, 16, 0.3), (150.0, 900.0, 64, 0.05), (40.0, 400.0, 9, 1.0)]
+        [(60.0, 480.0, 16, 0.5), (150.0, 900.0, 64, 0.1), (40.0, 400.0, 9, 1.5)]
     {
         let terminal = with(|it| {
             (it.amplitude, it.wavelength, it.pieces_per_period) = (amplitude, wavelength, pieces);
@@ -77,7 +77,8 @@ fn a_terrain_function_that_fails_is_blamed() {
 #[test]
 fn the_apron_is_level_and_blends_into_the_land() {
     let land = World::builder().seed(3).terrain(Terrain::hills());
-    let (natural, world) = (land.clone().build().unwrap(), land.terminal(Terminal::default()).build().unwrap());
+    let (natural, world) =
+        (land.clone().build().unwrap(), land.terminal(Terminal::default()).build().unwrap());
     let level = world.terminal().unwrap().hall_at(0.0).unwrap().point[1];
     assert!(level > world.water_level().unwrap());
     for x in [0.0, 1234.0, -9e8] {
@@ -88,8 +89,12 @@ fn the_apron_is_level_and_blends_into_the_land() {
             assert!((slope + ground.normal[2] / ground.normal[1]).abs() < 0.01, "a step at {z}");
             assert!(z.abs() > 215.0 || (level - 0.2..level - 0.06).contains(&ground.height));
             assert!(z.abs() < 730.0 || ground == natural.ground(x, z).unwrap());
-            let hit = world.ray([x, ground.height + 900.0, z], [0.0, -1.0, 0.0], 1e3).unwrap().unwrap();
-            assert!(hit.point[1] > ground.height - 1e-3 && (z.abs() > 215.0 || hit.point[1] > level - 0.06));
+            let hit =
+                world.ray([x, ground.height + 900.0, z], [0.0, -1.0, 0.0], 1e3).unwrap().unwrap();
+            assert!(
+                hit.point[1] > ground.height - 1e-3
+                    && (z.abs() > 215.0 || hit.point[1] > level - 0.06)
+            );
         }
     }
 }

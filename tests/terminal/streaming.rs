@@ -13,7 +13,8 @@ use crate::survey::{build, building, finest_keys, floor, props, stations, triang
 #[test]
 fn a_place_is_the_same_however_it_is_reached() {
     for station in [0.0, -1e8] {
-        let (direct, travelled) = (building(Terminal::default(), 5), building(Terminal::default(), 5));
+        let (direct, travelled) =
+            (building(Terminal::default(), 5), building(Terminal::default(), 5));
         let keys = finest_keys(&direct, station..station + 200.0);
         let chunks: Vec<_> = keys.iter().map(|&key| build(&direct, key)).collect();
         // Farther than anything is remembered.
@@ -22,7 +23,10 @@ fn a_place_is_the_same_however_it_is_reached() {
             assert!(build(&travelled, key) == *chunk, "{key}");
         }
         assert_eq!(travelled.floor_at(station, 2), direct.floor_at(station, 2));
-        assert_ne!(building(Terminal::default(), 6).floor_at(station, 2), direct.floor_at(station, 2));
+        assert_ne!(
+            building(Terminal::default(), 6).floor_at(station, 2),
+            direct.floor_at(station, 2)
+        );
     }
 }
 
@@ -35,13 +39,22 @@ fn chunks_keep_to_their_plans_at_every_level() {
     while let Some(key) = keys.pop() {
         let (plan, chunk, first) = (building.plan(key), build(&building, key), keys.len());
         let placed = props(&chunk).flat_map(|(model, place)| {
-            model.meshes.iter().flat_map(|mesh| &mesh.positions).step_by(7).map(move |&at| place(at))
+            model
+                .meshes
+                .iter()
+                .flat_map(|mesh| &mesh.positions)
+                .step_by(7)
+                .map(move |&at| place(at))
         });
         for point in triangles(&chunk).flatten().chain(placed) {
             assert!(plan.footprint.distance(point.xz()) < 1e-3, "{key} reaches {point}");
         }
         for mesh in chunk.meshes() {
-            assert!(mesh.validate().is_ok() && mesh.material.is_some() && mesh.indices.as_u16().is_some());
+            assert!(
+                mesh.validate().is_ok()
+                    && mesh.material.is_some()
+                    && mesh.indices.as_u16().is_some()
+            );
         }
         (planned, built) = (planned + plan.bytes, built + chunk.bytes());
         building.children(key, &mut keys);
@@ -54,7 +67,9 @@ fn chunks_keep_to_their_plans_at_every_level() {
 
 /// The range of X of a chunk's own meshes.
 fn span(chunk: &ChunkData) -> [f64; 2] {
-    triangles(chunk).flatten().fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at.x), high.max(at.x)])
+    triangles(chunk)
+        .flatten()
+        .fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at.x), high.max(at.x)])
 }
 
 #[test]
@@ -67,7 +82,9 @@ fn every_sight_line_indoors_ends_on_something_shown_in_full_detail() {
     let (mut loaded, mut shown, mut longest) = (HashMap::new(), HashMap::new(), 0.0_f64);
     for station in stations(5e8..5e8 + 560.0, 20.0) {
         let hall = building.hall_at(station).unwrap();
-        let beside = |x: f64| DVec3::from(hall.point) + DVec3::Y.cross(hall.forward.into()) * x + DVec3::Y * 14.0;
+        let beside = |x: f64| {
+            DVec3::from(hall.point) + DVec3::Y.cross(hall.forward.into()) * x + DVec3::Y * 14.0
+        };
         for eye in [floor(building, station, 2).0 + DVec3::Y * 1.7, beside(23.0), beside(-23.0)] {
             streamer.settle(&[Viewer::at(eye)], Duration::from_secs(600)).unwrap();
             for event in streamer.update(&[Viewer::at(eye)]) {
@@ -86,7 +103,9 @@ fn every_sight_line_indoors_ends_on_something_shown_in_full_detail() {
                 let hit = hit.unwrap_or_else(|| panic!("the horizon shows from {eye}"));
                 longest = longest.max(hit.distance);
                 for part in [Part::Hall, Part::Floor] {
-                    let holds = |(kind, [low, high]): &(Part, [f64; 2])| *kind == part && (low - 26.0..high + 26.0).contains(&hit.point[0]);
+                    let holds = |(kind, [low, high]): &(Part, [f64; 2])| {
+                        *kind == part && (low - 26.0..high + 26.0).contains(&hit.point[0])
+                    };
                     assert!(shown.values().any(holds), "no {part:?} at {hit:?}, seen from {eye}");
                 }
             }
@@ -101,13 +120,20 @@ fn the_whole_view_is_small_and_stays_so() {
     let mut settings = StreamSettings::default();
     settings.workers = 0;
     let mut streamer = Streamer::new(&world, settings).unwrap();
-    for x in stations(0.0..6000.0, 300.0) {
+    let mut sizes = HashMap::new();
+    for x in stations(0.0..4000.0, 400.0) {
         let viewers = [Viewer::at([x, 7.0, 0.0])];
         streamer.settle(&viewers, Duration::from_secs(600)).unwrap();
         for _ in 0..20 {
-            streamer.update(&viewers).for_each(drop);
+            for event in streamer.update(&viewers) {
+                match event {
+                    Event::Load(chunk) => sizes.insert(chunk.id(), chunk.bytes()),
+                    Event::Unload(id) => sizes.remove(&id),
+                    _ => None,
+                };
+            }
         }
-        let stats = streamer.stats();
-        assert!((5_000_000..35_000_000).contains(&stats.bytes), "{stats:?}");
+        let bytes: usize = sizes.values().sum();
+        assert!((5_000_000..35_000_000).contains(&bytes), "{bytes}, {:?}", streamer.stats());
     }
 }

@@ -28,7 +28,8 @@ pub fn with(change: impl FnOnce(&mut TerminalSettings)) -> Terminal {
 }
 
 pub fn stations(range: Range<f64>, step: f64) -> impl Iterator<Item = f64> {
-    (0..=((range.end - range.start) / step) as u32).map(move |at| range.start + step * f64::from(at))
+    (0..=((range.end - range.start) / step) as u32)
+        .map(move |at| range.start + step * f64::from(at))
 }
 
 /// The middle of a floor, the unit vector to its left, and its half width.
@@ -39,12 +40,14 @@ pub fn floor(building: &Building, station: f64, number: u8) -> (DVec3, DVec3, f6
 
 /// Numbers from −1 to 1 that fill a cube evenly.
 pub fn scattered(index: u32) -> DVec3 {
-    (DVec3::new(0.819_172_513, 0.671_043_607, 0.549_700_478) * f64::from(index + 1)).fract() * 2.0 - 1.0
+    (DVec3::new(0.819_172_513, 0.671_043_607, 0.549_700_478) * f64::from(index + 1)).fract() * 2.0
+        - 1.0
 }
 
 /// The keys of the finest chunks that reach between two stations.
 pub fn finest_keys(building: &Building, range: Range<f64>) -> Vec<ChunkKey> {
-    let [from, to] = [range.start, range.end].map(|station| building.hall_at(station).unwrap().point);
+    let [from, to] =
+        [range.start, range.end].map(|station| building.hall_at(station).unwrap().point);
     let area = Rect::new([from[0] - 70.0, from[2] - 900.0], [to[0] + 70.0, to[2] + 900.0]);
     let (mut open, mut finest) = (Vec::new(), Vec::new());
     for x in stations(area.min[0]..area.max[0] + 500.0, 500.0) {
@@ -71,7 +74,9 @@ pub fn build(building: &Building, key: ChunkKey) -> ChunkData {
 /// A chunk's own triangles, in the world.
 pub fn triangles(chunk: &ChunkData) -> impl Iterator<Item = Triangle> {
     chunk.meshes().iter().flat_map(|mesh| {
-        let corner = |at: u32| DVec3::from(chunk.origin) + Vec3::from(mesh.positions[at as usize]).as_dvec3();
+        let corner = |at: u32| {
+            DVec3::from(chunk.origin) + Vec3::from(mesh.positions[at as usize]).as_dvec3()
+        };
         mesh.indices.triangles().map(move |corners| corners.map(corner))
     })
 }
@@ -98,7 +103,9 @@ impl Surface {
     pub fn new(chunks: &[ChunkData], part: Part, height: f64) -> Self {
         let mut surface = Self::default();
         for [a, b, c] in chunks.iter().filter(|chunk| chunk.part == part).flat_map(triangles) {
-            if [a, b, c].iter().all(|at| (at.y - height).abs() < 1e-3) && (b - a).cross(c - a).y > 0.0 {
+            if [a, b, c].iter().all(|at| (at.y - height).abs() < 1e-3)
+                && (b - a).cross(c - a).y > 0.0
+            {
                 let corners = [a.xz(), c.xz(), b.xz()];
                 for square in squares(&corners) {
                     surface.squares.entry(square).or_default().push(surface.triangles.len());
@@ -115,7 +122,8 @@ impl Surface {
 
     /// The metres of triangle along a line: its length, unless there is a gap or an overlap.
     pub fn cover(&self, from: DVec2, to: DVec2) -> f64 {
-        let mut near: Vec<_> = squares(&[from, to]).filter_map(|at| self.squares.get(&at)).flatten().collect();
+        let mut near: Vec<_> =
+            squares(&[from, to]).filter_map(|at| self.squares.get(&at)).flatten().collect();
         near.sort_unstable();
         near.dedup();
         let share = |&index: &usize| {

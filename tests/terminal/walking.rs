@@ -71,7 +71,9 @@ fn the_tour_goes_on_from_wherever_the_walker_is_put() {
     let stair = building.stairs(900.0, 1100.0).unwrap()[0];
     let mut tour = building.tour([0.0, 5.3, 0.0]).unwrap();
     let on_stair = DVec3::from(stair.bottom).midpoint(stair.top.into()) + DVec3::Y * 0.3;
-    for start in [on_stair, floor(&building, -300.0, 2).0, building.hall_at(70.0).unwrap().point.into()] {
+    for start in
+        [on_stair, floor(&building, -300.0, 2).0, building.hall_at(70.0).unwrap().point.into()]
+    {
         let mut walker = Walker::new(start, WalkerSettings::default()).unwrap();
         for _ in 0..2400 {
             walker.step(&building, running(tour.heading(walker.position()))).unwrap();
@@ -113,7 +115,8 @@ fn railings_hold_a_walker_who_runs_and_jumps_at_them() {
         let start = floor(&building, station, 1 + index as u8 % 2).0;
         let mut settings = WalkerSettings::default();
         // A jump from a bench would rightly clear a railing, so the fast ones stay on their feet.
-        (settings.run_speed, settings.step_height) = if index % 3 == 0 { (6.5, 0.2) } else { (60.0, 0.35) };
+        (settings.run_speed, settings.step_height) =
+            if index % 3 == 0 { (6.5, 0.2) } else { (60.0, 0.35) };
         settings.jump_speed = 2.5;
         let mut walker = Walker::new(start, settings).unwrap();
         for step in 0..360 {
@@ -132,7 +135,8 @@ fn a_walker_slides_along_a_railing_over_the_joins() {
     let mut slid = 0;
     for station in stations(0.0..1000.0, 2.0) {
         // Wherever the floor is no wider than its ends, nothing but the railing is in the way.
-        let is_plain = stations(station - 1.0..station + 4.0, 0.5).all(|at| floor(&building, at, 1).2 < 3.3);
+        let is_plain =
+            stations(station - 1.0..station + 4.0, 0.5).all(|at| floor(&building, at, 1).2 < 3.3);
         if !is_plain || stairs.iter().any(|stair| (stair.station - station).abs() < 20.0) {
             continue;
         }

@@ -74,15 +74,17 @@ pub fn plane(sketch: &mut Sketch) {
         sketch.tube(METAL, Axis::Z, 10, &[([x, y, -2.2], 0.8), ([x, y, -0.6], 0.0)]);
         sketch.stand(METAL, [x, 2.2, -2.0], [0.3, 0.45, 3.0]);
         gear(sketch, [side * 3.2, 1.2], 0.58);
-        let screen =
-            [[0.05, 0.66, -17.5], [0.05, 1.27, -16.62], [1.1, 0.98, -16.25], [0.86, 0.46, -17.15]];
-        let mut screen =
-            screen.map(|[x, y, z]| DVec3::new(side * x, AXIS_HEIGHT + y + 0.11, z - 0.06));
-        if side < 0.0 {
-            screen.reverse();
-        }
-        sketch.face(BLACK, &screen);
     }
+    // The windscreen wraps the nose between its third ring and its fourth.
+    let pane = |step: i32| {
+        let (sin, cos) = libm::sincos(0.25 * f64::from(step));
+        [0.75, 0.35].map(|share| {
+            let [(near, small), (far, large)] = [rings[2], rings[3]];
+            let center = DVec3::from(near).lerp(far.into(), share);
+            center + DVec3::new(sin, cos, 0.0) * (small + (large - small) * share + 0.03)
+        })
+    };
+    sketch.strip(BLACK, (-5..=5).map(pane));
     gear(sketch, [0.0, -13.5], 0.4);
     for window in 0..25 {
         band(sketch, BLACK, [0.25, 0.55], around(-11.8 + 0.8 * f64::from(window), 0.3), 0.0, 0.035);

@@ -121,7 +121,7 @@ pub fn slab(outline: &Outline, level: usize, coarse: bool) -> Template {
     // From the middle of the top, over the edge, to the middle of the underside. Each point is a
     // share of the half width, metres added to that, and a height.
     let (top, light, white) = ([Planks, Carpet][level], Lamp(FLOOR_LIGHTS[level]), Indoor(0xeee));
-    let (border, soffit) = (Indoor([0x643, 0x245][level]), Indoor([0xfdb, 0xcee][level]));
+    let (border, soffit) = (Indoor([0x643, 0x245][level]), Indoor([0xfdb, 0xadf][level]));
     let fine: [(Paint, [f64; 3]); 9] = [
         (top, [1.0, -0.45, 0.0]),
         (light, [1.0, -0.4, 0.0]),

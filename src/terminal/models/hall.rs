@@ -20,6 +20,8 @@ const RIB_THICKNESS: f64 = 0.5;
 const STEEL: Paint = Indoor(0xeee);
 const FRAME: Paint = Indoor(0x566);
 
+const BANNERS: [u16; 4] = [0xe54, 0x2ab, 0xfb3, 0x46b];
+
 /// How much of the hall is drawn.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Detail {
@@ -56,7 +58,16 @@ pub fn hall(settings: &TerminalSettings, length: f64, detail: Detail) -> Templat
         section.roof(&mut sketch, side);
         if detail < Detail::Shell {
             for rib in 0..bays(length) as u32 {
-                section.rib(&mut sketch, side, (f64::from(rib) + 0.5) * bay);
+                let z = (f64::from(rib) + 0.5) * bay;
+                section.rib(&mut sketch, side, z);
+                if rib % 2 == u32::from(side > 0.0) {
+                    section.banner(
+                        &mut sketch,
+                        side,
+                        z,
+                        BANNERS[(rib + rib / 2) as usize % BANNERS.len()],
+                    );
+                }
             }
         }
     }
@@ -129,7 +140,7 @@ impl Section {
             let paint = match (is_glass, self.detail) {
                 (true, Detail::Shell) => Outdoor(0x789),
                 (true, _) => Glass,
-                (false, _) => Outdoor(0xccc),
+                (false, _) => Outdoor([0xabb, 0x9aa][panel as usize % 2]),
             };
             self.sheet(sketch, paint, side, top);
             if !is_glass {
@@ -148,6 +159,20 @@ impl Section {
             }
         }
         self.sheet(sketch, Outdoor(0xeee), side, [tip + up, tip]);
+    }
+
+    /// A pennant under a rib. It ends near the eaves, well over anything on the floors.
+    fn banner(&self, sketch: &mut Sketch, side: f64, z: f64, color: u16) {
+        let hook = self.roof_point(3) - DVec2::Y * 0.8;
+        let tip = (self.eaves - 0.8).max(hook.y - 5.0).min(hook.y - 0.8);
+        let corners =
+            [[-0.7, hook.y], [0.7, hook.y], [0.7, tip + 0.6], [0.0, tip], [-0.7, tip + 0.6]];
+        sketch.prism(
+            Indoor(color),
+            Axis::Z,
+            &corners.map(|[x, y]| [side * hook.x + x, y]),
+            around(z, 0.03),
+        );
     }
 
     /// Half an arch: from its foot at the wall, around the haunch, to the ridge.

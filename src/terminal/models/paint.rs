@@ -138,9 +138,9 @@ fn carpet(u: f64, v: f64) -> [u8; 4] {
 fn terrazzo(u: f64, v: f64) -> [u8; 4] {
     let cell = [4.0 * u, 4.0 * v];
     if is_joint(cell, 0.02) {
-        [140, 138, 134, 255]
+        [150, 140, 126, 255]
     } else {
-        varied([190.0, 188.0, 184.0], 0.04, cell)
+        varied([198.0, 188.0, 172.0], 0.04, cell)
     }
 }
 

@@ -9,7 +9,7 @@ use super::sketch::around;
 use crate::terminal::shape::Axis;
 
 /// Metres from the floor to the top of the handrail.
-const HEIGHT: f64 = 1.15;
+pub const HEIGHT: f64 = 1.15;
 /// Metres from the edge to the middle of a railing, and across its handrail.
 pub const INSET: f64 = 0.06;
 const WIDTH: f64 = 0.07;
