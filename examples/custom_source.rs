@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use glam::Vec3;
 use yonder::stream::{ChunkData, ChunkKey, ChunkPlan, ChunkSource, Surroundings};
-use yonder::surface::Rect;
-use yonder::{Event, StreamSettings, Streamer, Viewer};
+use yonder::{Event, Rect, StreamSettings, Streamer, Viewer};
 
 /// Metres along a side of the square that one spire stands in.
 const PLOT: f64 = 64.0;

@@ -20,8 +20,7 @@ use winit::window::{Window, WindowId};
 use winit::{
     application::ApplicationHandler, event::WindowEvent, raw_window_handle::HasWindowHandle,
 };
-use yonder::stream::{Chunk, ChunkId};
-use yonder::{Event, StreamSettings, Streamer, Terrain, Viewer, World};
+use yonder::{Chunk, ChunkId, Event, StreamSettings, Streamer, Terrain, Viewer, World};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use bevy::math::DVec3;
 use bevy::prelude::*;
-use yonder::stream::ChunkId;
-use yonder::{Event, Streamer, Viewer};
+use yonder::{ChunkId, Event, Streamer, Viewer};
 
 use crate::convert::Converter;
 

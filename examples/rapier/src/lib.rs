@@ -3,8 +3,7 @@
 //! Rapier works in `f32`, so everything is relative to an `origin` near the action.
 
 use rapier3d::prelude::*;
-use yonder::World;
-use yonder::surface::Rect;
+use yonder::{Rect, World};
 
 /// An error of Yonder's or of Rapier's.
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -44,7 +43,7 @@ fn ground(world: &World, area: Rect, origin: [f64; 3]) -> Result<ColliderBuilder
     Ok(collider.translation(to_local([x, 0.0, z], origin)))
 }
 
-/// Tracks and the terminal, if `area` has any.
+/// Tracks, the terminal and solid scatter, if `area` has any.
 fn structures(world: &World, area: Rect, origin: [f64; 3]) -> Result<Option<ColliderBuilder>> {
     let triangles = world.triangles(area)?;
     if triangles.indices.is_empty() {
