@@ -35,16 +35,17 @@ fn rays_hit_the_same_surface_near_the_origin_and_far_from_it() -> Result {
                 .ray(to_world(ray.origin, origin), direction_f64, 1000.0)?
                 .expect("Yonder missed");
             let normal = Vector::from(ours.normal.map(|part| part as f32));
+            assert!(normal.dot(direction) < 0.01, "{ray:?} went through, to {ours:?}");
             let gap = (ray.point_at(theirs) - to_local(ours.point, origin)).dot(normal).abs();
             gaps[usize::from(ours.part == Part::Track)].push(gap);
         }
         for (part, mut gaps) in ["terrain", "track"].into_iter().zip(gaps) {
             assert!(gaps.len() > 200, "only {} rays hit the {part}", gaps.len());
             gaps.sort_by(f32::total_cmp);
-            // The rest hit lamps, which are solid only as triangles, or the rim of a cutting,
-            // which the grid rounds off.
-            let gap = gaps[gaps.len() * 99 / 100];
-            assert!(gap < 0.02, "{part} at {station}: 1% of hits are over {gap} m apart");
+            // The rest hit lamps, which are solid only as triangles; pillars, which are drawn with
+            // flat sides; or the rim of a cutting, which the grid rounds off.
+            let gap = gaps[gaps.len() * 97 / 100];
+            assert!(gap < 0.02, "{part} at {station}: 3% of hits are over {gap} m apart");
         }
     }
     Ok(())
