@@ -8,8 +8,8 @@ use parry3d::math::Vector;
 use parry3d::query::{PointQuery, Ray, RayCast};
 use parry3d::shape::{HeightField, TriMesh};
 use parry3d::utils::Array2;
-use yonder::surface::Rect;
-use yonder::{Terrain, World};
+
+use yonder::{Rect, Terrain, World};
 
 use crate::meshing::grid_triangles;
 use crate::race::random;

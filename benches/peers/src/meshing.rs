@@ -4,9 +4,9 @@ use std::hint::black_box;
 
 use glam::Vec3;
 use noise::{MultiFractal, NoiseFn};
-use quick_noise::simd::{SimdSliceIterExt, dispatch_simd};
+use quick_noise::simd::{Arch, SimdSliceIterExt, dispatch_simd};
 use quick_noise::{BatchNoise, Fbm, Simplex};
-use yonder::noise::{Fractal, NoiseGrid};
+use yonder::noise::{Fractal, NoiseGrid, SimdLevel, simd_level};
 use yonder::stream::{ChunkData, ChunkKey, ChunkSource};
 use yonder::{Event, StreamSettings, Streamer, Terrain, Viewer, World};
 
@@ -37,18 +37,46 @@ fn noise_grid(race: &mut Race) -> Outcome {
     // The peer is given its coordinates ready-made.
     let xs: Vec<f32> = (0..GRID * GRID).map(|index| (index % GRID) as f32).collect();
     let zs: Vec<f32> = (0..GRID * GRID).map(|index| (index / GRID) as f32).collect();
-    let mut values = vec![0.0; GRID * GRID];
-    let theirs = || (0..GRIDS).for_each(|_| quick_grid(&xs, &zs, black_box(&mut values)));
+    let (level, mut values) = (simd_level()?, vec![0.0; GRID * GRID]);
+    let theirs = || (0..GRIDS).for_each(|_| at_its_best(level, &xs, &zs, black_box(&mut values)));
     race.run("noise_grid", "quick-noise 0.3 batch simplex, value only", GRIDS, ours, theirs);
     Ok(())
 }
 
-#[dispatch_simd(A)]
-fn quick_grid(xs: &[f32], zs: &[f32], values: &mut [f32]) {
+#[inline(always)]
+fn quick_grid<A: Arch>(xs: &[f32], zs: &[f32], values: &mut [f32]) {
     BatchNoise::<2, Fbm, Simplex>::builder(xs.simd_iter::<A>(), zs.simd_iter::<A>())
         .octaves(OCTAVES)
         .frequency(1.0 / 300.0)
         .fill(values);
+}
+
+#[dispatch_simd(A)]
+fn self_dispatched(xs: &[f32], zs: &[f32], values: &mut [f32]) {
+    quick_grid::<A>(xs, zs, values);
+}
+
+/// Runs the peer at the vector level that Yonder has. Its own dispatch leaves AVX-512BW off, which
+/// turns its byte shuffles into calls and makes it half as slow again, so it is given that too.
+fn at_its_best(level: SimdLevel, xs: &[f32], zs: &[f32], values: &mut [f32]) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use fearless_simd::{Level, Simd};
+        use quick_noise::simd::{Avx2, Avx512};
+        if let (SimdLevel::Avx512, Some(token)) = (level, Level::new().as_avx512()) {
+            return token.vectorize(
+                #[inline(always)]
+                || quick_grid::<Avx512>(xs, zs, values),
+            );
+        }
+        if let (SimdLevel::Avx2, Some(token)) = (level, Level::new().as_avx2()) {
+            return token.vectorize(
+                #[inline(always)]
+                || quick_grid::<Avx2>(xs, zs, values),
+            );
+        }
+    }
+    self_dispatched(xs, zs, values);
 }
 
 /// The keys of every 61st chunk of a whole view, so that all levels have their true share.
