@@ -6,10 +6,10 @@ use fearless_simd::prelude::*;
 
 use super::dispatch;
 use super::kernel::{Site, Split, fold, split, split_shift, weigh};
-use super::stack::{BLOCK, Slot, Stack, add, masked, sharpen, unwarp};
+use super::stack::{BLOCK, Layer, Slot, Stack, add, masked, sharpen, unwarp};
 use super::width::{Native, load};
 
-/// Points per call of [`Stack::heights`].
+/// Points per call of [`Stack::samples`].
 pub(crate) const BATCH: usize = BLOCK;
 
 /// The terms of `u` and `v` that come from one coordinate of [`BLOCK`] points, for one slot.
@@ -99,11 +99,6 @@ fn halves<S: Simd>(simd: S, values: &[f64]) -> [S::f64s; 2] {
 }
 
 impl Stack {
-    /// The heights alone at points anywhere.
-    pub fn heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f32; BATCH] {
-        dispatch!(self.level, simd => self.batch_with::<_, 1>(simd, xs, zs)[0])
-    }
-
     /// The heights and their derivatives along X and Z at points anywhere.
     pub fn samples(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [[f32; BATCH]; 3] {
         dispatch!(self.level, simd => self.batch_with(simd, xs, zs))
@@ -116,13 +111,13 @@ impl Stack {
     }
 
     #[inline(always)]
-    fn batch_with<S: Simd, const OUTPUTS: usize>(
+    fn batch_with<S: Simd>(
         &self,
         simd: S,
         xs: &[f64; BATCH],
         zs: &[f64; BATCH],
-    ) -> [[f32; BATCH]; OUTPUTS] {
-        let mut out = [[0.0; BATCH]; OUTPUTS];
+    ) -> [[f32; BATCH]; 3] {
+        let mut out = [[0.0; BATCH]; 3];
         for first in (0..BATCH).step_by(S::f32s::LEN) {
             let points = Scattered::<S>([halves(simd, &xs[first..]), halves(simd, &zs[first..])]);
             for (out, lanes) in out.iter_mut().zip(self.lanes(simd, &points)) {
@@ -150,22 +145,23 @@ impl Stack {
         self.tabulate(simd, 0, corner[0], step, column_terms);
         self.tabulate(simd, 1, corner[1], step, row_terms);
 
-        let whole = columns - columns % width;
-        for row in 0..rows {
-            for column in (0..whole).step_by(width) {
-                let lanes = self.lanes(simd, &self.line(column_terms, column, row_terms, row));
-                for (out, lanes) in out.iter_mut().zip(lanes) {
-                    lanes.store_slice(&mut out[row * columns + column..][..width]);
-                }
-            }
-        }
         // Columns that do not fill a vector, such as the 33rd of a chunk, run down the rows instead.
-        for column in whole..columns {
-            for first in (0..rows).step_by(width) {
-                let lanes = self.lanes(simd, &self.line(row_terms, first, column_terms, column));
+        let whole = columns - columns % width;
+        for line in 0..rows + columns - whole {
+            let is_row = line < rows;
+            let (along, across, at, length) = match line.checked_sub(rows) {
+                None => (&*column_terms, &*row_terms, line, whole),
+                Some(extra) => (&*row_terms, &*column_terms, whole + extra, rows),
+            };
+            for first in (0..length).step_by(width) {
+                let lanes = self.lanes(simd, &self.line(along, first, across, at));
                 for (out, lanes) in out.iter_mut().zip(lanes) {
+                    if is_row {
+                        lanes.store_slice(&mut out[at * columns + first..][..width]);
+                        continue;
+                    }
                     for (row, &value) in (first..rows).zip(lanes.as_slice()) {
-                        out[row * columns + column] = value;
+                        out[row * columns + at] = value;
                     }
                 }
             }
@@ -220,35 +216,57 @@ impl Stack {
         let mut total = [zero; 3];
         for layer in &self.layers {
             let mut sum = [zero; 3];
-            let mut shifts = None;
-            if let Some(warp) = layer.warp {
-                let mut both = [[zero; 3]; 2];
-                for (index, shift) in (warp..).zip(&mut both) {
-                    *shift = self.slot(simd, points, index, None);
-                }
-                for index in layer.octaves.clone() {
-                    sum = add(sum, self.slot(simd, points, index, Some([both[0][0], both[1][0]])));
-                }
-                shifts = Some(both);
+            if layer.warp.is_some() || layer.mask.is_some() {
+                sum = self.warped_or_masked(simd, points, layer);
             } else {
                 for index in layer.octaves.clone() {
                     sum = add(sum, self.slot(simd, points, index, None));
                 }
-            }
-            if let Some(peak) = layer.peak {
-                sum = sharpen(sum, peak);
-            }
-            if let Some(shifts) = shifts {
-                sum = unwarp(sum, shifts);
-            }
-            if let Some((mask, offset)) = layer.mask {
-                let mask = self.slot(simd, points, mask, None);
-                sum =
-                    masked(sum, mask, (mask[0] + offset).max(zero).min(S::f32s::splat(simd, 1.0)));
+                if let Some(peak) = layer.peak {
+                    sum = sharpen(sum, peak);
+                }
             }
             total = add(total, sum);
         }
         total
+    }
+
+    #[inline(always)]
+    fn warped_or_masked<S: Simd>(
+        &self,
+        simd: S,
+        points: &impl Lattice<S>,
+        layer: &Layer,
+    ) -> [S::f32s; 3] {
+        let zero = S::f32s::splat(simd, 0.0);
+        let single =
+            |slot: Option<usize>, later: usize| slot.map_or(0..0, |at| at + later..at + later + 1);
+        let mask_slot = layer.mask.map(|(slot, _)| slot);
+        let parts = [
+            single(layer.warp, 0),
+            single(layer.warp, 1),
+            single(mask_slot, 0),
+            layer.octaves.clone(),
+        ];
+        // One loop for all four, since each copy of the kernel takes seconds to compile.
+        let mut sums = [[zero; 3]; 4];
+        for (part, slots) in parts.into_iter().enumerate() {
+            let shift = (part == 3 && layer.warp.is_some()).then_some([sums[0][0], sums[1][0]]);
+            for index in slots {
+                sums[part] = add(sums[part], self.slot(simd, points, index, shift));
+            }
+        }
+        let [shift_x, shift_z, mask, mut sum] = sums;
+        if let Some(peak) = layer.peak {
+            sum = sharpen(sum, peak);
+        }
+        if layer.warp.is_some() {
+            sum = unwarp(sum, [shift_x, shift_z]);
+        }
+        if let Some((_, offset)) = layer.mask {
+            sum = masked(sum, mask, (mask[0] + offset).max(zero).min(S::f32s::splat(simd, 1.0)));
+        }
+        sum
     }
 
     #[inline(always)]
@@ -335,8 +353,8 @@ mod tests {
                         );
                         assert_eq!(stack.sample(x, z).map(f32::to_bits), expected, "{name} point");
                         assert_eq!(
-                            stack.heights(&[x; BATCH], &[z; BATCH]).map(f32::to_bits),
-                            [expected[0]; BATCH],
+                            stack.samples(&[x; BATCH], &[z; BATCH]).map(|lanes| lanes[9].to_bits()),
+                            expected,
                             "{name} batch"
                         );
                     }

@@ -12,18 +12,22 @@ impl Stack {
     #[inline]
     pub fn sample(&self, x: f64, z: f64) -> [f32; 3] {
         // Most stacks are small and unwarped, and skip the clearing of the large arrays.
-        match (self.slots.len(), self.warp_slots) {
-            (..=8, 0) => {
-                dispatch!(self.level, simd => self.sample_with::<_, Eight, 8, false>(simd, x, z))
-            }
-            (..=BLOCK, 0) => self.sample_many::<BLOCK, false>(x, z),
-            _ => self.sample_many::<MAX_SLOTS, true>(x, z),
+        if self.slots.len() <= 8 && self.warp_slots == 0 {
+            self.sample_few(x, z)
+        } else {
+            self.sample_many(x, z)
         }
     }
 
+    // Neither is inlined, or every caller would compile the kernel again.
     #[inline(never)]
-    fn sample_many<const SLOTS: usize, const WARPS: bool>(&self, x: f64, z: f64) -> [f32; 3] {
-        dispatch!(self.level, simd => self.sample_with::<_, Native, SLOTS, WARPS>(simd, x, z))
+    fn sample_few(&self, x: f64, z: f64) -> [f32; 3] {
+        dispatch!(self.level, simd => self.sample_with::<_, Eight, 8, false>(simd, x, z))
+    }
+
+    #[inline(never)]
+    fn sample_many(&self, x: f64, z: f64) -> [f32; 3] {
+        dispatch!(self.level, simd => self.sample_with::<_, Native, MAX_SLOTS, true>(simd, x, z))
     }
 
     #[inline(always)]

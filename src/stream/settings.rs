@@ -13,8 +13,8 @@ pub(super) const MAX_VIEW: f64 = 1e6;
 pub struct StreamSettings {
     /// Metres to the horizon for a viewer with no range of its own, 1 to 10⁶; 16,000 by default.
     pub view_distance: f64,
-    /// Multiplies the distances at which chunks split, 0.1 to 8; 1 by default. Memory goes with its
-    /// square. Below 1 the mesh misses its stated accuracy, and swaps may show.
+    /// Multiplies the distances at which chunks split, 0.1 to 8; 1 by default. Memory rises and
+    /// falls with it. Below 1 the mesh misses its stated accuracy, and swaps may show.
     pub detail: f64,
     /// Seconds of travel to load ahead, 0 to 10; 0.25 by default. Too low: detail arrives late at
     /// speed. Too high: chunks are built for turns that are never taken.
@@ -25,14 +25,14 @@ pub struct StreamSettings {
     /// With no workers, the time after which one update starts no more chunks; 2 ms by default.
     /// It always builds one.
     pub build_budget: Duration,
-    /// Bytes that one update may hand over; 8 MiB by default. It always hands over one chunk.
+    /// Bytes that one update may hand over; 16 MiB by default. It always hands over one chunk.
     /// Too high: uploads cause a hitch after a teleport. Too low: detail arrives late.
     pub load_budget: usize,
-    /// Chunks that one update may unload; 256 by default. It always unloads one. Too low: unused
+    /// Chunks that one update may unload; 1,024 by default. It always unloads one. Too low: unused
     /// chunks crowd the memory budget.
     pub unload_budget: usize,
     /// The most bytes in chunks that are loaded, being built, or kept for reuse; at least 1,024,
-    /// and 128 MiB by default. When it is short, detail coarsens.
+    /// and 1216 MiB by default. When it is short, detail coarsens.
     pub memory_budget: usize,
 }
 
@@ -45,8 +45,8 @@ impl Default for StreamSettings {
             look_ahead: 0.25,
             workers: (cores - 1).clamp(2, 8),
             build_budget: Duration::from_millis(2),
-            load_budget: 8 << 20,
-            unload_budget: 256,
+            load_budget: 16 << 20,
+            unload_budget: 1024,
             memory_budget: 128 << 20,
         }
     }

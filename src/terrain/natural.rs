@@ -97,7 +97,7 @@ impl Natural {
 
     #[inline]
     pub fn noise_heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f64; BATCH] {
-        self.noise.heights(xs, zs).map(|height| self.base + f64::from(height))
+        self.noise.samples(xs, zs)[0].map(|height| self.base + f64::from(height))
     }
 }
 

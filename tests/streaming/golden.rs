@@ -48,7 +48,11 @@ fn golden_hashes_hold_for_any_number_of_workers() {
     for workers in [0, 1, 2, 8] {
         let hashes =
             [fingerprint(&hills(), [300.0, 700.0], workers), fingerprint(&layered, far, workers)];
-        assert_eq!(hashes, [0, 0], "{workers} workers");
+        assert_eq!(
+            hashes,
+            [12_492_623_981_266_612_125, 18_103_472_000_057_628_020],
+            "{workers} workers"
+        );
     }
 }
 

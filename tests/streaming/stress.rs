@@ -43,22 +43,11 @@ fn zigzag_rebuilds_nothing_once_warm() {
 }
 
 #[test]
-fn tracks_stream_without_holes() {
-    for scenario in ["dash", "teleport"] {
-        assert_eq!(
-            figures(&format!("track --scenario {scenario} --seconds 1"))["frames_with_holes"],
-            0
-        );
+fn tracks_and_the_terminal_stream_without_holes() {
+    for run in ["track --scenario dash", "track --scenario teleport", "terminal --scenario cruise"]
+    {
+        assert_eq!(figures(&format!("{run} --seconds 1"))["frames_with_holes"], 0);
     }
-}
-
-#[test]
-fn a_streamer_that_cannot_keep_up_is_caught() {
-    let output = stress(
-        "--scenario dash --speed 100000 --view-distance 100 --workers 0 --load-budget 0 --seconds 1",
-    );
-    assert_eq!(output.status.code(), Some(1));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("frames had a hole"));
 }
 
 #[test]

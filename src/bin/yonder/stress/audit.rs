@@ -140,3 +140,35 @@ pub fn roots(world: &World, watchers: &[Watcher]) -> Vec<ChunkKey> {
 pub fn is_within(watchers: &[Watcher], area: &yonder::Rect, distance: f64) -> bool {
     watchers.iter().any(|watcher| area.distance(watcher.at) < distance.min(watcher.range))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use yonder::{StreamSettings, Streamer, Terrain};
+
+    use super::*;
+
+    #[test]
+    fn a_chunk_too_few_is_a_hole_and_one_too_many_an_overlap() {
+        let world = World::builder().terrain(Terrain::flat(0.0)).build().unwrap();
+        let watchers = [Watcher { at: DVec2::splat(5.0), velocity: DVec2::ZERO, range: 100.0 }];
+        let viewers = watchers.map(|watcher| watcher.viewer());
+        let (mut streamer, mut audit) =
+            (Streamer::new(&world, StreamSettings::default()).unwrap(), Audit::default());
+        streamer.settle(&viewers, Duration::from_secs(120)).unwrap();
+        streamer.update(&viewers).for_each(|event| audit.record(&event));
+        let find =
+            |is_shown| *audit.held.iter().find(|(_, held)| held.is_shown == is_shown).unwrap().0;
+        let (shown, hidden) = (find(true), find(false));
+        let mut after = |event| {
+            audit.record(&event);
+            let Picture { has_hole, has_overlap } = audit.inspect(&world, &watchers);
+            (has_hole, has_overlap, audit.disorders)
+        };
+        assert_eq!(after(Event::Show(hidden)), (false, true, 0));
+        assert_eq!(after(Event::Hide(hidden)), (false, false, 0));
+        assert!(after(Event::Hide(shown)).0);
+        assert_eq!(after(Event::Hide(shown)).2, 1);
+    }
+}

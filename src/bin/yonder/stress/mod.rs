@@ -43,9 +43,12 @@ pub struct Args {
     /// The memory budget [default: 128]
     #[arg(long, value_name = "MIB", allow_hyphen_values = true, value_parser = number(0.001, 1e6))]
     memory_budget: Option<f64>,
-    /// What one update may hand over [default: 8]
+    /// What one update may hand over [default: 16]
     #[arg(long, value_name = "MIB", allow_hyphen_values = true, value_parser = number(0.0, 1e6))]
     load_budget: Option<f64>,
+    /// The chunks that one update may unload [default: 1024]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    unload_budget: Option<usize>,
     /// Upload the chunks to OpenGL too
     #[arg(long)]
     gl: bool,

@@ -49,6 +49,7 @@ fn settings(args: &Args) -> StreamSettings {
     settings.view_distance = args.view_distance.unwrap_or(settings.view_distance);
     settings.memory_budget = args.memory_budget.map_or(settings.memory_budget, bytes);
     settings.load_budget = args.load_budget.map_or(settings.load_budget, bytes);
+    settings.unload_budget = args.unload_budget.unwrap_or(settings.unload_budget);
     settings
 }
 
