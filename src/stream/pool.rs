@@ -134,16 +134,24 @@ impl Pool {
         let _old = std::mem::replace(&mut board.source, planner.source.clone());
         planner.order(&mut board.queue);
         planner.count_bytes(|room| self.shared.spares.set_room(room));
-        let jobs = board.queue.len();
-        let tasks = self.lent.as_ref().map_or(0, |(_, most)| most.saturating_sub(board.workers));
-        board.workers += tasks.min(jobs);
+        if self.lent.is_some() {
+            return self.start_tasks(board, 0);
+        }
+        let has_jobs = !board.queue.is_empty();
         drop(board);
-        if let Some((pool, _)) = &self.lent {
-            for shared in std::iter::repeat_n(&self.shared, tasks.min(jobs)).cloned() {
-                pool.spawn(move || shared.work(false));
-            }
-        } else if jobs > 0 {
+        if has_jobs {
             self.shared.has_jobs.notify_one();
+        }
+    }
+
+    /// Gives a lent pool a task for each job, up to its share of threads plus `extra`.
+    fn start_tasks(&self, mut board: MutexGuard<'_, Board>, extra: usize) {
+        let Some((pool, most)) = &self.lent else { return };
+        let tasks = (most + extra).saturating_sub(board.workers).min(board.queue.len());
+        board.workers += tasks;
+        drop(board);
+        for shared in std::iter::repeat_n(&self.shared, tasks).cloned() {
+            pool.spawn(move || shared.work(false));
         }
     }
 
@@ -155,6 +163,9 @@ impl Pool {
 
     /// Gets the queue moving when no job has finished for a while.
     pub fn relieve(&mut self) {
+        if self.lent.is_some() {
+            return self.start_tasks(self.shared.board.lock(), 1);
+        }
         let has_jobs = !self.shared.board.lock().queue.is_empty();
         if has_jobs && self.relief.as_ref().is_none_or(JoinHandle::is_finished) {
             // If the system refuses, the jobs wait for the workers as before.
