@@ -57,7 +57,7 @@ fn text(folder: &Folder, name: &str) -> String {
 }
 
 #[test]
-#[ignore = "needs Xvfb, openbox, xdotool and OpenGL"]
+#[ignore = "needs Xvfb, openbox and xdotool"]
 fn a_dragged_node_is_where_it_was_dropped_after_saving_and_reopening() {
     let folder = Folder::new();
     folder.write("mine.toml", WORLD);
@@ -86,7 +86,7 @@ fn a_dragged_node_is_where_it_was_dropped_after_saving_and_reopening() {
 }
 
 #[test]
-#[ignore = "needs Xvfb, openbox, xdotool and OpenGL"]
+#[ignore = "needs Xvfb, openbox and xdotool"]
 fn every_kind_of_edit_is_saved_and_can_be_undone_and_redone() {
     let folder = Folder::new();
     folder.write("mine.toml", WORLD);
@@ -116,7 +116,7 @@ fn every_kind_of_edit_is_saved_and_can_be_undone_and_redone() {
 }
 
 #[test]
-#[ignore = "needs Xvfb, openbox, xdotool and OpenGL"]
+#[ignore = "needs Xvfb, openbox and xdotool"]
 fn quitting_with_unsaved_work_asks_and_nothing_is_overwritten_unasked() {
     let folder = Folder::new();
     folder.write("mine.toml", WORLD);
@@ -142,7 +142,7 @@ fn quitting_with_unsaved_work_asks_and_nothing_is_overwritten_unasked() {
 }
 
 #[test]
-#[ignore = "needs Xvfb, openbox, xdotool and OpenGL"]
+#[ignore = "needs Xvfb, openbox and xdotool"]
 fn a_track_drawn_in_a_preset_is_saved_as_a_new_world_on_the_way_out() {
     let folder = Folder::new();
     let mut desktop = open(&folder, "marble");
@@ -153,5 +153,5 @@ fn a_track_drawn_in_a_preset_is_saved_as_a_new_world_on_the_way_out() {
     desktop.key("Return");
     desktop.finish();
     let world = WorldFile::read(folder.0.path().join("world.toml")).unwrap().build().unwrap();
-    assert!((650.0..850.0).contains(&world.track(0).unwrap().length().unwrap()));
+    assert!((700.0..740.0).contains(&world.track(0).unwrap().length().unwrap()));
 }

@@ -190,3 +190,38 @@ fn queries_allocate_nothing_even_on_a_stretch_never_seen() {
     });
     assert_eq!(counted.count_total, 0);
 }
+
+#[test]
+#[cfg(feature = "files")]
+#[ignore = "reads real circuits and kits from YONDER_DATA"]
+fn real_circuits_are_solid_as_they_are_drawn_and_are_never_buried() {
+    use yonder::files::{CenterLine, read_model};
+    let data = std::path::PathBuf::from(std::env::var_os("YONDER_DATA").unwrap());
+    for name in [
+        "Suzuka.csv",
+        "mc-1929.geojson",
+        "mount_panorama_bounds_3d.csv",
+        "LVMS_2d_centerline_banking.csv",
+    ] {
+        let line = CenterLine::read(data.join("tracks").join(name), None).unwrap();
+        let path = Path::through(line.nodes()).closed(line.closed);
+        assert_global(name, path.clone(), trough(), 4.0, 1000);
+        let world = on_hills(1, Track::along(path));
+        let path = world.track(0).unwrap().path().unwrap();
+        for frame in stations(path, 3000).map(|station| path.at(station).unwrap()) {
+            for edge in [-0.5, 0.5].map(|side| beside(&frame, side * frame.width, 0.0)) {
+                assert!(world.ground(edge.x, edge.z).unwrap().height < edge.y, "{name} at {edge}");
+            }
+        }
+    }
+    // The deck of a kit's tile lies on the path, whatever the height that it was modelled at.
+    for name in ["kenney/track-straight.glb", "kaykit/road_straight.obj"] {
+        let piece = Piece::new(read_model(data.join("pieces").join(name)).unwrap()).unwrap();
+        let world = floating(Track::along(hairpin()).theme(Theme::new(piece).unwrap()));
+        let path = world.track(0).unwrap().path().unwrap();
+        for frame in stations(path, 200).map(|station| path.at(station).unwrap()) {
+            let contact = world.nearest(beside(&frame, 0.0, 0.5), 1.0).unwrap().unwrap();
+            assert!((contact.distance - 0.5).abs() < 0.005, "{name}: {contact:?}");
+        }
+    }
+}

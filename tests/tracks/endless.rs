@@ -4,9 +4,10 @@ use std::f64::consts::PI;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use yonder::path::{Frame, Variant};
-use yonder::stream::ChunkSource;
+use yonder::piece::Theme;
+use yonder::stream::{ChunkSource, Surroundings};
 use yonder::track::{EndlessSettings, Track};
-use yonder::{Collider, Terrain, World};
+use yonder::{Collider, StreamSettings, Terrain, World};
 
 use crate::geometry::*;
 
@@ -208,5 +209,23 @@ fn bad_settings_and_stations_are_refused_by_name() {
     let world = floating(Track::endless());
     for station in [f64::NAN, 2e9, -1e300] {
         assert_eq!(world.track(0).unwrap().at(station).unwrap_err().setting(), Some("station"));
+    }
+}
+
+#[test]
+fn a_whole_view_of_it_takes_a_fifth_of_the_memory_budget_at_most() {
+    for theme in [Theme::asphalt(), Theme::neon()] {
+        let world = on_hills(7, Track::endless().theme(theme));
+        let (road, settings) = (world.track(0).unwrap(), StreamSettings::default());
+        let here = on_map(road.at(1e8).unwrap().point);
+        let (mut pending, mut bytes) = (Vec::new(), 0);
+        road.roots(&Surroundings::new(here, settings.view_distance, 0.0), &mut pending);
+        while let Some(key) = pending.pop() {
+            bytes += built(road, key).bytes();
+            if road.plan(key).footprint.distance(here) < road.plan(key).split_distance {
+                road.children(key, &mut pending);
+            }
+        }
+        assert!(bytes < settings.memory_budget / 5, "{bytes} bytes");
     }
 }

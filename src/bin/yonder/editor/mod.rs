@@ -192,7 +192,7 @@ impl Editor {
                 panel::keys(context);
             }
         }
-        if let Some(question) = self.question.filter(|_| self.was_asking) {
+        if let Some(question) = self.question {
             self.ask(context, question);
         }
         self.was_asking = self.is_asking();
@@ -268,11 +268,12 @@ impl Editor {
                 panel::ask(context, &text, &["Save", "Discard", "Cancel"])
             }
             Question::Overwrite { .. } => {
-                let text = format!("{} holds something that was not opened here.", self.path);
+                let text =
+                    format!("{} exists, and is not what was opened here. Overwrite it?", self.path);
                 panel::ask(context, &text, &["Overwrite", "Cancel"])
             }
         };
-        let Some(answer) = answer else { return };
+        let Some(answer) = answer.filter(|_| self.was_asking) else { return };
         self.question = None;
         let outcome = match (question, answer) {
             (Question::Quit, 0) => self.save_with_care(true),

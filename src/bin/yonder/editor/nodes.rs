@@ -14,6 +14,8 @@ const SPACING: f64 = 60.0;
 const TRACED: f64 = 3000.0;
 /// Metres: the half-axes of a new track, and its height over the ground.
 const OVAL: [f64; 3] = [140.0, 85.0, 3.0];
+/// Metres of rise from one node of a new track to the next that a marble climbs with ease.
+const GENTLE: f64 = 16.0;
 /// Nodes that are closer than this on average, in metres, were measured and not placed by hand.
 const DENSE: f64 = 25.0;
 /// Metres of road that a drive starts with ahead of it, where the track is long enough.
@@ -136,15 +138,63 @@ pub fn trace(road: &Road, place: DVec3) -> Result<Vec<Node>> {
     (0..spans as usize + usize::from(!is_closed)).map(node).collect()
 }
 
-/// A loop around `center` that follows the ground, or floats at that height if there is none.
+/// A loop around `center`. It follows gentle ground, and is level on steep ground or none.
 pub fn oval(world: &World, center: DVec3) -> TrackEntry {
-    let has_ground = world.ground(center.x, center.z).is_ok();
-    let center = if has_ground { center.with_y(OVAL[2]) } else { center };
-    let node = |step: u32| {
+    let places = [0, 1, 2, 3, 4, 5, 6, 7].map(|step| {
         let (sin, cos) = libm::sincos(TAU * f64::from(step) / 8.0);
-        Node::new((center + DVec3::new(OVAL[0] * cos, 0.0, -OVAL[1] * sin)).round())
-    };
-    let mut entry = TrackEntry::new((0..8).map(node).collect::<Vec<_>>());
-    (entry.closed, entry.follow_ground) = (true, has_ground);
+        center + DVec3::new(OVAL[0] * cos, 0.0, -OVAL[1] * sin)
+    });
+    let water = world.water_level().unwrap_or(f64::MIN);
+    let grounds = places
+        .map(|at| world.ground(at.x, at.z).map_or(center.y, |ground| ground.height.max(water)));
+    let is_gentle = (0..8).all(|at| (grounds[at] - grounds[(at + 1) % 8]).abs() < GENTLE);
+    let follows = is_gentle && world.ground(center.x, center.z).is_ok();
+    // Nearer the top than the bottom, since a bridge has a view and a cutting has none.
+    let level =
+        (grounds.iter().sum::<f64>() / 8.0).midpoint(grounds.into_iter().fold(water, f64::max));
+    let height = OVAL[2] + if follows { 0.0 } else { level };
+    let mut entry = TrackEntry::new(places.map(|at| at.with_y(height).round()));
+    (entry.closed, entry.follow_ground) = (true, follows);
     entry
+}
+
+#[cfg(test)]
+mod tests {
+    use yonder::files::WorldFile;
+
+    use super::*;
+
+    #[test]
+    fn neighbours_within_reach_follow_less_and_less_across_the_start_of_a_loop() {
+        let corners = [[0, 0], [10, 0], [20, 0], [20, 10], [10, 10], [0, 10]];
+        let mut entry = TrackEntry::new(corners.map(|[x, z]| [x, 0, z].map(f64::from)));
+        entry.closed = true;
+        around(&mut entry, 0, 30.0, |node, share| shift(node, DVec3::Y * 4.0 * share));
+        let heights: Vec<f64> = entry.nodes.iter().map(|node| node.position[1]).collect();
+        assert_eq!(heights, [4.0, 3.0, 1.0, 0.0, 1.0, 3.0]);
+    }
+
+    #[test]
+    fn a_traced_stretch_lies_on_the_endless_track_with_its_bank() {
+        let file = WorldFile::preset("track").unwrap();
+        let (mut world, mut entry) = (file.build().unwrap(), file.tracks()[0].clone());
+        let endless = world.clone();
+        let road = endless.track(0).unwrap();
+        entry.nodes = trace(road, road.at(5000.0).unwrap().point.into()).unwrap();
+        world.replace_track(0, entry.track().unwrap()).unwrap();
+        for station in (44..72).map(|step| 100.0 * f64::from(step)) {
+            let frame = road.at(station).unwrap();
+            let edge = DVec3::from(frame.point) + DVec3::from(frame.left) * 6.0;
+            let gap = world.nearest(edge, 1.0).unwrap().unwrap();
+            assert!(gap.track.is_some() && gap.distance.abs() < 0.3, "{gap:?} at {station}");
+        }
+    }
+
+    #[test]
+    fn a_new_node_lies_on_the_road_or_carries_on_from_its_end() {
+        let entry = TrackEntry::new([[0.0, 0.0, 0.0], [0.0, 0.0, 40.0], [0.0, 0.0, 140.0]]);
+        let world = World::builder().track(entry.track().unwrap()).build().unwrap();
+        let place = |index| newcomer(&entry, world.track(0).unwrap(), index).unwrap().0.position[2];
+        assert_eq!([0, 1, 2, 3].map(place), [-40.0, 20.0, 90.0, 200.0]);
+    }
 }

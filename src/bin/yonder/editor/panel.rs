@@ -16,8 +16,10 @@ const WARNINGS: usize = 3;
 
 pub fn keys(context: &Context) {
     let rows = [
-        ("Drag", "move a node; with Shift, up and down"),
-        ("WASD, wheel", "fly; Space and C, up and down"),
+        ("Drag", "move a node"),
+        ("Shift+drag", "raise or lower it"),
+        ("WASD, wheel", "fly"),
+        ("Space, C", "fly up, down"),
         ("Right drag", "look"),
         ("I, X", "insert, delete"),
         ("Ctrl+Z, Ctrl+Y", "undo, redo"),
