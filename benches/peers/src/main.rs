@@ -7,6 +7,7 @@ mod edits;
 mod meshing;
 mod race;
 mod streaming;
+mod track;
 
 use race::Race;
 use serde_json::json;
@@ -20,7 +21,7 @@ fn main() -> Outcome {
         return Err(format!("unknown flag {flag}; the only one is --json").into());
     }
     let mut race = Race::new(names);
-    for group in [meshing::run, collision::run, edits::run, streaming::run] {
+    for group in [meshing::run, collision::run, edits::run, streaming::run, track::run] {
         group(&mut race)?;
     }
 
