@@ -13,6 +13,8 @@ use crate::error::{Error, Result, WORLD_LIMIT};
 const TOUCH: f64 = 2e-5;
 /// Metres by which a passing sphere may graze a surface unnoticed.
 const GRAZE: f64 = 2e-4;
+/// Metres by which a nearest point may be out.
+const ACCURACY: f64 = 1e-3;
 /// Nearest-point queries get dearer with their reach, so open space is crossed in strides.
 const STRIDE: f64 = 32.0;
 /// Enough to slide a ray along a wall for a kilometre, one millimetre from it.
@@ -55,14 +57,19 @@ pub(super) fn advance_with(
                     (blocked, travelled) = (travelled, (clear + travelled) / 2.0);
                     continue;
                 }
-                // A change of side at no distance is a ray that has just gone through.
-                let crossed = side * contact.distance < 0.0 && distance <= GRAZE;
+                // A change of side at no distance is a ray that has just gone through, by `GRAZE`
+                // plus whatever the last answer was out by.
+                let crossed = side * contact.distance < 0.0 && distance <= GRAZE + ACCURACY;
                 let closing = (DVec3::from(contact.point) - center).dot(cast.direction) / distance;
                 let to_plane = if closing > 0.0 { gap / closing } else { f64::INFINITY };
                 if gap <= TOUCH || crossed {
-                    let rest = if gap > 0.0 && to_plane < 50.0 * TOUCH { to_plane } else { 0.0 };
+                    let mut rest =
+                        if gap > 0.0 && to_plane < 50.0 * TOUCH { to_plane } else { 0.0 };
+                    if crossed && closing < -0.1 {
+                        rest = distance / closing;
+                    }
                     return Ok(Some(Contact {
-                        distance: (travelled + rest).min(cast.reach),
+                        distance: (travelled + rest).clamp(0.0, cast.reach),
                         ..contact
                     }));
                 }
@@ -87,4 +94,22 @@ pub(super) fn too_far(cast: &Cast) -> Error {
         "reach",
         format_args!("is {} m, too far to skim along a surface; shorten it", cast.reach),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::collide::Part;
+
+    #[test]
+    fn a_ray_stops_at_a_slab_whose_distance_is_a_little_overstated() {
+        let slab = |point: DVec3, _| {
+            let (to_top, to_bottom) = (point.y, -1.0 - point.y);
+            let distance = to_top.max(to_bottom) + if point.y > 0.01 { 5e-4 } else { 0.0 };
+            let face = point.with_y(if to_top > to_bottom { 0.0 } else { -1.0 });
+            Ok(Some(Contact::new(face, DVec3::Y, distance, Part::Other)))
+        };
+        let ray = Cast::new([0.0, 3.0, 0.0], [0.0, -1.0, 0.0], 0.0, 10.0).unwrap();
+        assert!((advance(&ray, slab).unwrap().unwrap().distance - 3.0).abs() < 1e-6);
+    }
 }
