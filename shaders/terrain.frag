@@ -21,7 +21,9 @@ vec4 cliff_grain(int layer, vec3 normal, float squeeze, vec2 warp) {
     vec4 across_z = texture(grain_image, place.xy + warp) * 2.0 - 1.0;
     vec4 both = mix(across_z, across_x, share);
     vec2 level = grain_slope(layer, vec2(across_z.y * (1.0 - share), across_x.y * share));
-    return vec4(level.x, squeeze * both.z, level.y, both.x);
+    // Level ground faces neither axis, and would show where the two projections meet.
+    float tilt = smoothstep(0.15, 0.5, length(normal.xz));
+    return tilt * vec4(level.x, squeeze * both.z, level.y, both.x);
 }
 
 void main() {
@@ -71,7 +73,8 @@ void main() {
     albedo = mix(albedo, rock * (1.0 + 0.6 * ledges.w), rocky);
 
     // Snow reaches down the gullies, and slides off what is steep.
-    float drift = alpine - 0.9 * gullies.w + 0.1 * fields.x - 0.3 * ledges.w;
+    float drift = alpine - 0.9 * gullies.w + 0.2 * fields.x + 0.12 * patches.x + 0.05 * tufts.x
+        - 0.3 * ledges.w;
     float snowy = smoothstep(0.0, 0.08, min(drift, 0.8) - 4.0 * max(0.8 - normal.y + 0.25 * gullies.w + 0.15 * ledges.w, 0.0));
     albedo = mix(albedo, vec3(0.70, 0.73, 0.78), snowy);
     albedo = mix(albedo, overlay.rgb, overlay.a);
