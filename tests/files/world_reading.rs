@@ -15,7 +15,7 @@ use crate::worlds::{build, fingerprint, parse};
 
 #[test]
 fn marble_preset_is_the_hills_terrain() {
-    let hills = World::builder().terrain(Terrain::hills()).build().unwrap();
+    let hills = World::builder().seed(6).terrain(Terrain::hills()).build().unwrap();
     let preset = WorldFile::preset("marble").unwrap().build().unwrap();
     assert_eq!(fingerprint(&preset), fingerprint(&hills));
 }
