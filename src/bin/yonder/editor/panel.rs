@@ -80,7 +80,7 @@ impl Editor {
                 form.button(ui, self.draft.can_undo(), "Undo", Command::Undo);
                 form.button(ui, self.draft.can_redo(), "Redo", Command::Redo);
                 form.button(ui, !self.path.trim().is_empty(), "Save", Command::Save);
-                ui.weak(if self.draft.has_unsaved_work() { "unsaved work" } else { self.status });
+                ui.weak(if self.draft.has_unsaved_work() { "unsaved" } else { self.status });
             });
         });
         form.0
