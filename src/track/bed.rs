@@ -77,7 +77,9 @@ pub(super) struct Influence {
 pub(super) fn low_edge(span: &Span, margin: f64) -> ([f64; 2], f64) {
     let at = |t: f64| {
         let ring = span.ring(t);
-        ring.point.y - ring.left.y.abs() * (ring.half_width + margin)
+        // On a slope, banking also moves the lower edge uphill, to where the bed is higher.
+        let level = ring.point_rate.xz().length_squared().clamp(1.0 - UPRIGHT * UPRIGHT, 1.0);
+        ring.point.y - ring.left.y.abs() * (ring.half_width + margin) / level
     };
     let ends = [at(0.0), at(1.0)];
     let dip = |t: f64| ends[0] + (ends[1] - ends[0]) * t - at(t);

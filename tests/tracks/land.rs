@@ -1,7 +1,7 @@
 //! Where a track meets the land: cuttings, embankments, bridges, and the meshes of the ground.
 
 use glam::{DVec3, Vec3Swizzles};
-use yonder::path::Path;
+use yonder::path::{Path, Section};
 use yonder::stream::ChunkData;
 use yonder::track::{EndlessSettings, Track};
 use yonder::{ErrorKind, Part, Terrain, World};
@@ -74,6 +74,23 @@ fn the_ground_is_under_the_whole_deck_and_the_endless_deck_is_above_the_water() 
             let clearance = point.y - world.ground(point.x, point.z).unwrap().height;
             assert!(clearance > 0.1, "{clearance} m over the ground at {point}");
             assert!(road.length().is_some() || point.y > world.water_level().unwrap());
+        }
+    }
+}
+
+#[test]
+fn a_steep_banked_road_is_not_buried_at_its_lower_edge() {
+    for (rise, bank) in [(40.0, 0.7), (-100.0, 0.5), (150.0, -0.6)] {
+        let sections = [Section::ramp(100.0, rise), Section::curve(64.0, 1.5).rise(rise)];
+        let path = Path::sections([0.0; 3], 0.0, sections.map(|section| section.bank(bank)));
+        let world = World::builder().terrain(Terrain::flat(400.0)).track(Track::along(path));
+        let world = world.build().unwrap();
+        let path = world.track(0).unwrap().path().unwrap();
+        for frame in stations(path, 500).map(|station| path.at(station).unwrap()) {
+            for edge in [-6.0, 6.0].map(|left| beside(&frame, left, 0.0)) {
+                let clearance = edge.y - world.ground(edge.x, edge.z).unwrap().height;
+                assert!(clearance > 0.1, "{clearance} m at {edge}, rising {rise} m");
+            }
         }
     }
 }
