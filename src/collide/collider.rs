@@ -39,6 +39,31 @@ pub trait Collider {
     }
 }
 
+macro_rules! collide_through {
+    ($($pointer:ty),*) => {$(
+        impl<T: Collider + ?Sized> Collider for $pointer {
+            fn nearest(&self, point: [f64; 3], reach: f64) -> Result<Option<Contact>> {
+                T::nearest(self, point, reach)
+            }
+
+            fn ray(&self, from: [f64; 3], way: [f64; 3], reach: f64) -> Result<Option<Contact>> {
+                T::ray(self, from, way, reach)
+            }
+
+            fn sweep(
+                &self,
+                from: [f64; 3],
+                way: [f64; 3],
+                radius: f64,
+                reach: f64,
+            ) -> Result<Option<Contact>> {
+                T::sweep(self, from, way, radius, reach)
+            }
+        }
+    )*};
+}
+collide_through!(Box<T>, std::sync::Arc<T>);
+
 /// Checks the arguments of a nearest-point query.
 #[inline]
 pub(crate) fn check_nearest(point: [f64; 3], reach: f64) -> Result<DVec3> {

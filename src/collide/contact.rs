@@ -34,7 +34,7 @@ impl Contact {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct TrackPlace {
-    /// Which of the world's tracks.
+    /// Which of the world's tracks; 0 when a `Road` is asked directly.
     pub index: usize,
     /// Metres along it.
     pub station: f64,

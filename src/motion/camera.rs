@@ -23,19 +23,19 @@ const RELAX_RATE: f64 = 1.8;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct FollowSettings {
-    /// Metres from a target at rest, 0.1 to 1,000.
+    /// Metres from a target at rest, 0.1 to 1,000. 5.5 by default.
     pub distance: f64,
-    /// Metres added to that at very high speed, 0 to 1,000.
+    /// Metres added to that at very high speed, 0 to 1,000. 5 by default.
     pub pull_back: f64,
-    /// Radians above the target at the start, within `pitch_limit`.
+    /// Radians above the target at the start, within `pitch_limit`. 0.28 by default.
     pub pitch: f64,
-    /// Radians that it may orbit above or below the target, 0 to 1.55.
+    /// Radians that it may orbit above or below the target, 0 to 1.55. 1.4 by default.
     pub pitch_limit: f64,
     /// How quickly, per second, it swings behind the direction of travel; 0 (never) to 100.
-    /// Too high: steering sideways spins the view.
+    /// Too high: steering sideways spins the view. 2 by default.
     pub swing_rate: f64,
     /// Metres kept between the eye and anything solid, 0.001 to 100. Keep it over your near plane,
-    /// and under the target's radius, or the boom has no room to start.
+    /// and under the target's radius, or the boom has no room to start. 0.25 by default.
     pub clearance: f64,
 }
 

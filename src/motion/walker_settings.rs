@@ -9,28 +9,31 @@ const MAX_PACE: f64 = 200.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct WalkerSettings {
-    /// Metres, 0.05 to 10. Too high: it sticks in doorways.
+    /// Metres, 0.05 to 10. Too high: it sticks in doorways. 0.3 by default.
     pub radius: f64,
-    /// Metres from the feet to the top of the head, 2 to 16 times the radius.
+    /// Metres from the feet to the top of the head, 2 to 16 times the radius. 1.8 by default.
     pub height: f64,
-    /// Metres from the feet to the eye, up to the height.
+    /// Metres from the feet to the eye, up to the height. 1.66 by default.
     pub eye_height: f64,
     /// The highest step that it takes in its stride, up to half the height, in metres.
-    /// Too high: it walks over benches and railings.
+    /// Too high: it walks over benches and railings. 0.35 by default.
     pub step_height: f64,
     /// The steepest ground that it stands on, 0 to 1.4 radians. It slides down anything steeper.
+    /// 50° by default.
     pub max_slope: f64,
-    /// The m/s of full stick, 0 to 200.
+    /// The m/s of full stick, 0 to 200. 2.6 by default.
     pub walk_speed: f64,
-    /// The same when running.
+    /// The same when running. 6.5 by default.
     pub run_speed: f64,
     /// How quickly it takes up the speed asked for, 0.1 to 1,000 per second. Too low: like ice.
+    /// 14 by default.
     pub response: f64,
-    /// The share of `response` left in the air, 0 to 1.
+    /// The share of `response` left in the air, 0 to 1. 0.15 by default.
     pub air_control: f64,
     /// The m/s at which a jump leaves the ground, 0 to 100. Too high: it clears railings.
+    /// 3.6 by default.
     pub jump_speed: f64,
-    /// Downward m/s², 0 to 1,000.
+    /// Downward m/s², 0 to 1,000. 14 by default.
     pub gravity: f64,
 }
 

@@ -10,7 +10,8 @@ use crate::surface::Rect;
 /// detail.
 ///
 /// Every answer must depend on the arguments alone. [`build`](Self::build) runs on the workers; the
-/// rest runs inside `update`, so keep it quick.
+/// rest runs inside `update`, so keep it quick. A streamer keeps a clone of its source: derive
+/// `Clone`, or put it in an `Arc`.
 pub trait ChunkSource: Send + Sync + 'static {
     /// Adds the coarsest chunks that overlap [`Surroundings::area`] to `keys`. Extra ones do no harm.
     fn roots(&self, surroundings: &Surroundings, keys: &mut Vec<ChunkKey>);
@@ -26,6 +27,24 @@ pub trait ChunkSource: Send + Sync + 'static {
 
     /// Builds a chunk into `data`, which is empty but has the memory of an earlier chunk.
     fn build(&self, key: ChunkKey, data: &mut ChunkData) -> Result<()>;
+}
+
+impl<T: ChunkSource + ?Sized> ChunkSource for std::sync::Arc<T> {
+    fn roots(&self, surroundings: &Surroundings, keys: &mut Vec<ChunkKey>) {
+        T::roots(self, surroundings, keys);
+    }
+
+    fn children(&self, key: ChunkKey, keys: &mut Vec<ChunkKey>) {
+        T::children(self, key, keys);
+    }
+
+    fn plan(&self, key: ChunkKey) -> ChunkPlan {
+        T::plan(self, key)
+    }
+
+    fn build(&self, key: ChunkKey, data: &mut ChunkData) -> Result<()> {
+        T::build(self, key, data)
+    }
 }
 
 /// Names a chunk within its source, which gives the fields their meaning.

@@ -39,7 +39,7 @@ pub enum EditKind {
     Crater,
 }
 
-/// Names an edit of a world, to remove it by.
+/// Names an edit, to remove it by from the world that got it or from any later clone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct EditId(pub(super) u64);
 

@@ -38,7 +38,8 @@ struct Node {
 pub(super) struct EditIndex {
     roots: Arc<FxHashMap<[i32; 2], Arc<Node>>>,
     count: usize,
-    next_id: u64,
+    /// How many were ever added. Unlike an id, it is the same each time a world is built.
+    added: u64,
 }
 
 #[inline]
@@ -87,16 +88,16 @@ impl EditIndex {
                 format_args!("are at their limit of {MAX_EDITS}; remove some first"),
             ));
         }
-        let id = EditId(self.next_id);
+        let id = EditId(crate::mesh::unique_id());
         let numbers =
             [f64::from(edit.kind as u8), edit.center[0], edit.center[1], edit.radius, edit.height];
-        let entry = Entry { id, hash: super::fingerprint(id.0, numbers), edit };
+        let entry = Entry { id, hash: super::fingerprint(self.added, numbers), edit };
         for root in roots_under(&edit) {
             Arc::make_mut(Arc::make_mut(&mut self.roots).entry(root).or_default())
                 .add(&root_square(root), entry);
         }
         self.count += 1;
-        self.next_id += 1;
+        self.added += 1;
         Ok(id)
     }
 

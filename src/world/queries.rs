@@ -26,6 +26,8 @@ impl World {
 
     /// The nearest point of any surface, to 1 mm, if one is within `reach` (0 to 10⁶ m).
     /// Like every query it needs no chunk, and allocates only on a new stretch of the terminal.
+    ///
+    /// A point that is buried deeper than `reach` gives `None` too; [`ground`](Self::ground) tells.
     #[inline]
     pub fn nearest(&self, point: impl Into<[f64; 3]>, reach: f64) -> Result<Option<Contact>> {
         Collider::nearest(self, point.into(), reach)

@@ -85,3 +85,13 @@ fn bad_edits_are_refused_by_name() {
         assert!(error.setting() == Some(setting) && error.to_string().starts_with("edit 1: "));
     }
 }
+
+#[test]
+fn an_id_from_one_clone_removes_nothing_from_another() {
+    let [mut first, mut second] = [(); 2].map(|()| world_of(Terrain::flat(0.0)));
+    let id = first.add_edit(Edit::raise([0.0; 2], 5.0, 1.0)).unwrap();
+    second.add_edit(Edit::raise([0.0; 2], 5.0, 1.0)).unwrap();
+    // Built alike, they still have the same chunks, so a reloaded file rebuilds nothing.
+    assert_eq!(first.plan(key_at(4, 0.0, 0.0)), second.plan(key_at(4, 0.0, 0.0)));
+    assert!(!second.remove_edit(id) && first.clone().remove_edit(id));
+}
