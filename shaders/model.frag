@@ -22,7 +22,9 @@ void main() {
     vec3 normal = normalize(vertex_normal + 1e-6 * to_eye) * (gl_FrontFacing ? 1.0 : -1.0);
     float roughness = finish.x, metallic = finish.y;
 
-    vec2 exposed = exposure(position, normal);
+    // Smooth normals can face the sun where the facet does not, so shadows need the facet's too.
+    vec3 facet = normalize(cross(dFdx(position), dFdy(position)) + 1e-15 * to_eye);
+    vec2 exposed = exposure(position, 0.5 * normal + 1.2 * facet * sign(dot(facet, to_eye)));
     vec3 color = base.rgb * (1.0 - metallic) * diffuse_light(normal, exposed) + 1.6 * emissive * texel.rgb;
 
     float gloss = (1.0 - roughness) * (1.0 - roughness);

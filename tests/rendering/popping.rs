@@ -1,5 +1,7 @@
 //! A swap of levels of detail cannot be seen.
 
+use glam::DVec2;
+use rustc_hash::FxHashMap;
 use yonder::render::Quality;
 use yonder::{Event, StreamSettings, Terrain};
 
@@ -8,53 +10,64 @@ use crate::studio::{Studio, changed_share, world_of};
 const SIZE: [u32; 2] = [400, 225];
 /// Metres that a frame covers at 100 m/s.
 const STRIDE: f64 = 100.0 / 60.0;
-const SWAPS: usize = 8;
+const COURSE: DVec2 = DVec2::new(0.6, 0.8);
+/// The share of pixels that a swap may change.
+const LIMIT: f64 = 0.001;
 
-/// Flies 12 m over the hills. For frames with a swap, gives the share of pixels that it changed.
-fn flight(morphs: bool) -> Vec<f64> {
-    let world = world_of(Terrain::hills());
+/// Flies over dry hills until a chunk of each level has split straight ahead, and gives the share
+/// of pixels that each of those swaps changed. Only they are drawn, since drawing is slow.
+fn flight(levels: &[u8], height: f64, morphs: bool) -> Vec<f64> {
+    let world = world_of(Terrain::hills().water(-1e4));
     let mut studio = Studio::new(world, StreamSettings::default(), Quality::High);
-    let mut shares = Vec::new();
-    for step in 0..1000 {
-        let along = f64::from(step) * STRIDE;
-        let eye = studio.above([0.6 * along, 0.8 * along], 12.0);
+    let (mut chunks, mut waiting, mut shares) = (FxHashMap::default(), levels.to_vec(), Vec::new());
+    for step in 0..6000 {
+        let place = COURSE * f64::from(step) * STRIDE;
+        let eye = studio.above(place.into(), height);
         let events = studio.settled_events(eye);
-        let hides = events.iter().filter(|event| matches!(event, Event::Hide(_))).count();
-        // Only the busiest frames are worth the drawing.
-        if step == 0 || hides < 4 {
-            studio.apply(&events);
-            continue;
+        let still_waiting = waiting.len();
+        for event in &events {
+            match event {
+                Event::Load(chunk) => {
+                    _ = chunks.insert(chunk.id(), (chunk.key(), chunk.footprint()))
+                }
+                Event::Hide(id) if step > 0 => {
+                    let (key, area) = chunks[id];
+                    let middle = DVec2::from(area.min).midpoint(area.max.into());
+                    let is_ahead = (middle - place).normalize().dot(COURSE) > 0.85;
+                    waiting.retain(|level| !is_ahead || *level != key.level);
+                }
+                _ => {}
+            }
         }
-        let mut frame = studio.frame(eye, [0.6, -0.2, 0.8], SIZE);
+        let mut frame = studio.frame(eye, [COURSE.x, -0.25, COURSE.y], SIZE);
         if !morphs {
             frame.morph_scale = 1e3;
         }
-        let without = studio.picture(&frame);
+        let without = (waiting.len() < still_waiting).then(|| studio.picture(&frame));
         studio.apply(&events);
-        shares.push(changed_share(&without, &studio.picture(&frame)));
-        println!("step {step}, {hides} chunks hidden: {:?}", shares.last());
-        if shares.len() == SWAPS || (!morphs && worst(&shares) > 0.001) {
-            break;
+        if let Some(without) = without {
+            let share = changed_share(&without, &studio.picture(&frame));
+            println!("frame {step}: {:.4}% changed; levels {waiting:?} to come", 100.0 * share);
+            shares.push(share);
+        }
+        if waiting.is_empty() {
+            return shares;
         }
     }
-    shares
-}
-
-fn worst(shares: &[f64]) -> f64 {
-    shares.iter().copied().fold(0.0, f64::max)
+    panic!("levels {waiting:?} never split");
 }
 
 #[test]
 #[ignore = "needs OpenGL through EGL"]
 fn a_swap_changes_under_a_thousandth_of_the_pixels() {
-    let shares = flight(true);
-    println!("the worst of {SWAPS} swaps changed {:.4}% of the pixels", 100.0 * worst(&shares));
-    assert!(shares.len() == SWAPS && worst(&shares) < 0.001, "{shares:?}");
+    // Chunks of 64 and 128 m show best from low down, and those of 512 m to 2 km from above.
+    let shares = [flight(&[5, 6], 6.0, true), flight(&[8, 9, 10], 150.0, true)].concat();
+    assert!(shares.iter().all(|share| *share < LIMIT), "{shares:?}");
 }
 
 #[test]
 #[ignore = "needs OpenGL through EGL"]
-fn without_morphing_and_fading_the_same_swaps_do_show() {
-    let shares = flight(false);
-    assert!(worst(&shares) > 0.001, "{shares:?}");
+fn without_morphing_and_fading_a_swap_does_show() {
+    let shares = flight(&[5, 8], 12.0, false);
+    assert!(shares.iter().any(|share| *share > LIMIT), "{shares:?}");
 }

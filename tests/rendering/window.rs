@@ -86,6 +86,19 @@ fn a_saved_world_is_reloaded_and_a_broken_one_is_not() {
 
 #[test]
 #[ignore = "needs Xvfb, openbox and xdotool"]
+fn the_marble_skims_over_deep_water() {
+    let folder = Folder::new();
+    let island = "[[edit]]\nkind = 'flatten'\ncenter = [0, 0]\nradius = 30\nlevel = 51\n";
+    folder.write("w.toml", &format!("{}water = 50\n{island}", plain(0)));
+    let mut desktop = Desktop::open(&folder, &format!("w.toml --at 0,0 {SMALL}"));
+    travel(&mut desktop, "w", 250.0);
+    assert!((desktop.position().y - 50.0).abs() <= 1.0, "{}", desktop.title());
+    desktop.key("Escape");
+    desktop.finish();
+}
+
+#[test]
+#[ignore = "needs Xvfb, openbox and xdotool"]
 fn the_terminal_starts_on_foot_and_a_key_makes_the_marble() {
     for (keys, verb) in [("Escape", "Walked"), ("m Escape", "Rolled")] {
         let folder = Folder::new();

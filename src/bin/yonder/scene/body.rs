@@ -7,6 +7,7 @@ use yonder::motion::{
 };
 use yonder::{Result, World};
 
+use super::afloat::Afloat;
 use super::along;
 use crate::stage::Viewpoint;
 
@@ -111,7 +112,7 @@ impl Body {
     /// Moves for `seconds`, steering as seen along `heading`.
     pub fn advance(
         &mut self,
-        world: &World,
+        world: &Afloat,
         controls: Controls,
         heading: f64,
         seconds: f64,
@@ -125,7 +126,7 @@ impl Body {
             Self::Walking { walker, .. } => {
                 let mut input = WalkerInput::steering(controls.steer, heading);
                 (input.jump, input.run) = (controls.jump, controls.hurry);
-                walker.advance(world, input, seconds)
+                walker.advance(world.world, input, seconds)
             }
         }
     }
@@ -144,9 +145,12 @@ impl Body {
     /// Brings the camera along after a frame of `seconds`.
     pub fn follow(&mut self, world: &World, seconds: f64) -> Result<()> {
         match self {
-            Self::Rolling(marble, camera) => {
-                camera.update(world, marble.drawn_position(), marble.velocity(), seconds)
-            }
+            Self::Rolling(marble, camera) => camera.update(
+                &Afloat::new(world),
+                marble.drawn_position(),
+                marble.velocity(),
+                seconds,
+            ),
             Self::Walking { .. } => Ok(()),
         }
     }

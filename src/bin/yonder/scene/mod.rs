@@ -1,5 +1,6 @@
 //! The player in each kind of world: rolling over land, racing on a track, walking the terminal.
 
+mod afloat;
 mod autopilot;
 mod body;
 mod lookout;

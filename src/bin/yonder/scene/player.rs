@@ -4,6 +4,7 @@ use glam::DVec3;
 use yonder::motion::STEP;
 use yonder::{Part, Result, World};
 
+use super::afloat::Afloat;
 use super::autopilot::Autopilot;
 use super::body::{Body, Controls, Handling};
 use super::{Start, turn_between};
@@ -59,15 +60,15 @@ impl Player {
         // An autopilot decides before every step, however long the frame.
         let slices = (seconds / STEP).ceil().max(1.0);
         for _ in 0..slices as u32 {
-            self.move_body(world, controls, seconds / slices)?;
+            self.move_body(&Afloat::new(world), controls, seconds / slices)?;
         }
         self.widening += (self.body.widening() - self.widening) * (VIEW_RATE * seconds).min(1.0);
         self.body.follow(world, seconds)
     }
 
-    /// Runs one physics step, and leaves the camera behind.
+    /// Runs one physics step, in which water holds nothing up, and leaves the camera behind.
     pub fn step_autopilot(&mut self, world: &World) -> Result<()> {
-        self.move_body(world, Controls::default(), STEP)
+        self.move_body(&Afloat::drained(world), Controls::default(), STEP)
     }
 
     /// Puts the camera where it would come to rest.
@@ -184,9 +185,9 @@ impl Player {
         )
     }
 
-    fn move_body(&mut self, world: &World, controls: Controls, seconds: f64) -> Result<()> {
+    fn move_body(&mut self, world: &Afloat, controls: Controls, seconds: f64) -> Result<()> {
         let (controls, heading) = match &mut self.autopilot {
-            Some(autopilot) => autopilot.decide(world, &self.body)?,
+            Some(autopilot) => autopilot.decide(world.world, &self.body)?,
             None => (controls, self.body.heading()),
         };
         let before = self.position();

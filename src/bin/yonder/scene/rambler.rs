@@ -41,8 +41,8 @@ impl Rambler {
         self.steps = (self.steps + 1) % STEPS_PER_LOOK;
         let velocity = DVec3::from(marble.velocity());
         let is_flying = marble.ground().is_none();
-        let climb = if is_flying { 0.0 } else { velocity.y };
-        let level_speed = (self.speed * self.speed - climb * climb).max(0.0).sqrt();
+        let climb = velocity.y.abs().min(0.8 * self.speed);
+        let level_speed = (self.speed * self.speed - climb * climb).sqrt();
         let change = along(self.heading) * level_speed - velocity.with_y(0.0);
         let controls = Controls {
             steer: [0.0, change.length() / (marble.settings().drive * RESPONSE)],
