@@ -12,7 +12,7 @@ use crate::error::{Error, Result, WORLD_LIMIT};
 /// Metres within which a sphere counts as touching.
 const TOUCH: f64 = 2e-5;
 /// Metres by which a passing sphere may graze a surface unnoticed.
-const GRAZE: f64 = 2e-4;
+pub(crate) const GRAZE: f64 = 2e-4;
 /// Metres by which a nearest point may be out.
 const ACCURACY: f64 = 1e-3;
 /// Nearest-point queries get dearer with their reach, so open space is crossed in strides.

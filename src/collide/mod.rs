@@ -8,7 +8,7 @@ mod height_nearest;
 mod parametric;
 mod parametric_tree;
 
-pub(crate) use advance::advance;
+pub(crate) use advance::{GRAZE, advance};
 pub use collider::Collider;
 pub(crate) use collider::{Cast, check_nearest};
 pub use contact::{Contact, Part, TrackPlace};

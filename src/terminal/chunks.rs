@@ -34,8 +34,8 @@ const HALL_LEVELS: u8 = 3;
 const BRANCHES: i64 = 4;
 /// The least metres of hall in a finest chunk.
 const LEAF_LENGTH: f64 = 60.0;
-/// Full detail reaches this many times the longest view, so that props fade out of sight.
-const DETAIL_REACH: f64 = 1.35;
+/// Full detail reaches this many times the longest view, so that it is swapped out of sight.
+const DETAIL_REACH: f64 = 1.05;
 /// Metres within which the glass is clear and the floors show, at least.
 const INTERIOR_DISTANCE: f64 = 1400.0;
 /// Metres within which planes and jet bridges show.

@@ -10,7 +10,7 @@ use super::pose::{Placed, Pose};
 use super::shape::{Hit, Probe};
 use super::solid::{Solid, is_within};
 use super::stretch::Stretch;
-use crate::collide::{Cast, Collider, Contact, Part, advance, check_nearest};
+use crate::collide::{Cast, Collider, Contact, GRAZE, Part, advance, check_nearest};
 use crate::error::Result;
 
 /// Metres by which rounding may put a point on a join beyond both pieces.
@@ -43,7 +43,22 @@ impl Collider for Building {
             return Ok(None);
         }
         let part = Cast { origin: cast.at(enter), reach: leave - enter, ..cast };
-        let contact = advance(&part, |point, reach| Ok(layout.nearest(point, reach)))?;
+        let contact = advance(&part, |point, reach| {
+            // A sheet has no inside to show that a ray has just stepped through it, so say that it has.
+            let is_passed = |near: &Contact| {
+                point != part.origin
+                    && (0.0..=GRAZE).contains(&near.distance)
+                    && cast.direction.dot(near.normal.into()) > 0.0
+            };
+            Ok(layout.nearest(point, reach).map(|near| match is_passed(&near) {
+                true => Contact {
+                    distance: -near.distance,
+                    normal: near.normal.map(|out| -out),
+                    ..near
+                },
+                false => near,
+            }))
+        })?;
         Ok(contact.map(|contact| Contact { distance: contact.distance + enter, ..contact }))
     }
 }

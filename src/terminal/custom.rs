@@ -128,7 +128,10 @@ pub(super) fn opened(deck: &Template, opening: Opening, half_width: f64) -> Opti
     let is_in_the_way = |corners: [DVec3; 3]| {
         let [low, high] = Shape::Triangle(corners).bounds();
         let is_beside = (opening.side * low.x).max(opening.side * high.x) > 0.5;
-        is_beside && high.y > 0.03 && low.y < HEADROOM && high.z > near + 1e-4 && low.z < far - 1e-4
+        // The underside of a kerb lies on the floor, and goes with it.
+        let looks_down = (corners[1] - corners[0]).cross(corners[2] - corners[0]).y < 0.0;
+        let is_above = high.y > if looks_down { -0.03 } else { 0.03 };
+        is_beside && is_above && low.y < HEADROOM && high.z > near + 1e-4 && low.z < far - 1e-4
     };
     triangles(&deck.model).find(|&corners| is_in_the_way(corners))?;
     let cut = |mesh: &Mesh| {

@@ -15,8 +15,10 @@ use super::{Terminal, TerminalSettings};
 use crate::error::Result;
 use crate::noise::hash;
 
-/// Stretches that are remembered, so that a query seldom has to lay one out.
-const REMEMBERED: usize = 256;
+/// Stretches are remembered, so that a query seldom has to lay one out: on this many shelves, by
+/// index so that neighbours never compete, and this many on each.
+const SHELVES: usize = 16;
+const SHELF_LENGTH: usize = 16;
 
 pub(super) struct Layout {
     pub settings: TerminalSettings,
@@ -31,7 +33,8 @@ pub(super) struct Layout {
     /// No straight line inside the hall is longer than this, in metres.
     pub longest_view: f64,
     pub revision: u64,
-    stretches: Vec<Mutex<Option<Arc<Stretch>>>>,
+    /// Each shelf has its most recently used first.
+    shelves: [Mutex<Vec<Arc<Stretch>>>; SHELVES],
 }
 
 impl Layout {
@@ -55,7 +58,7 @@ impl Layout {
             apron,
             longest_view,
             revision: hash(terminal.revision(), [seed as i64, elevation.to_bits() as i64]),
-            stretches: (0..REMEMBERED).map(|_| Mutex::new(None)).collect(),
+            shelves: Default::default(),
         })
     }
 
@@ -66,14 +69,21 @@ impl Layout {
 
     /// A stretch, from memory if it is there. It is the same either way.
     pub fn stretch(&self, index: i64) -> Arc<Stretch> {
-        // Each run of 64 takes slots in a row, from a hashed one.
-        let scatter = hash(0, [index.div_euclid(64)]) as usize % REMEMBERED;
-        let slot = &self.stretches[(scatter + index.rem_euclid(64) as usize) % REMEMBERED];
-        let known = slot.lock().clone().filter(|stretch| stretch.index == index);
-        known.unwrap_or_else(|| {
-            // Laid out unlocked, so that the game thread never waits for a worker.
-            let stretch = Arc::new(Stretch::new(self, index));
-            *slot.lock() = Some(stretch.clone());
+        let shelf = &self.shelves[index.rem_euclid(SHELVES as i64) as usize];
+        let recall = |shelf: &mut Vec<Arc<Stretch>>| {
+            let at = shelf.iter().position(|stretch| stretch.index == index)?;
+            shelf[..=at].rotate_right(1);
+            Some(shelf[0].clone())
+        };
+        if let Some(stretch) = recall(&mut shelf.lock()) {
+            return stretch;
+        }
+        // Laid out unlocked, so that the game thread never waits for a worker.
+        let stretch = Arc::new(Stretch::new(self, index));
+        let mut shelf = shelf.lock();
+        recall(&mut shelf).unwrap_or_else(|| {
+            shelf.truncate(SHELF_LENGTH - 1);
+            shelf.insert(0, stretch.clone());
             stretch
         })
     }

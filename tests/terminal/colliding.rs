@@ -122,12 +122,13 @@ fn props_are_many_varied_and_solid() {
 }
 
 #[test]
-fn a_query_allocates_nothing_where_one_has_been_before() {
+fn queries_of_many_players_far_apart_allocate_nothing_once_they_have_arrived() {
     let building = building(Terminal::default(), 0);
+    let players = (0..48).map(|player| floor(&building, 1e9 * scattered(player).x, 1).0 + DVec3::Y);
+    let players: Vec<DVec3> = players.collect();
     let ask = || {
-        for index in 0..500 {
-            let point = DVec3::Y * 10.0 + scattered(index) * DVec3::new(200.0, 10.0, 90.0);
-            building.sweep(point.into(), scattered(index + 1).into(), 0.3, 30.0).unwrap();
+        for (index, player) in (0..).zip(&players) {
+            building.sweep(player.to_array(), scattered(index).into(), 0.3, 30.0).unwrap();
         }
     };
     ask();

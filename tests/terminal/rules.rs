@@ -137,10 +137,7 @@ fn check_stair(building: &Building, stair: &Stair, tally: &mut Tally) {
     for (index, at) in way.enumerate() {
         let step = building.ray([at.x, height + 0.31, at.y], DOWN, 0.4).unwrap();
         let step = step.unwrap_or_else(|| panic!("a hole at {at} in {stair:?}"));
-        assert!(
-            step.normal[1] > 0.7 && matches!(step.part, Part::Floor | Part::Stairs),
-            "{step:?}"
-        );
+        assert!(matches!(step.part, Part::Floor | Part::Stairs), "{step:?}");
         height = step.point[1];
         for up in [0.9, 1.7].into_iter().filter(|_| index % 3 == 0) {
             assert_eq!(

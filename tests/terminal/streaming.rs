@@ -111,7 +111,7 @@ fn every_sight_line_indoors_ends_on_something_shown_in_full_detail() {
             }
         }
     }
-    assert!((200.0..350.0).contains(&longest), "the longest view is {longest} m");
+    assert!((300.0..420.0).contains(&longest), "the longest view is {longest} m");
 }
 
 #[test]
@@ -136,4 +136,23 @@ fn the_whole_view_is_small_and_stays_so() {
         let bytes: usize = sizes.values().sum();
         assert!((5_000_000..35_000_000).contains(&bytes), "{bytes}, {:?}", streamer.stats());
     }
+}
+
+#[test]
+fn a_seed_gives_the_terminal_that_it_always_has() {
+    let building = building(Terminal::default(), 7);
+    let mut hash = 0xcbf2_9ce4_8422_2325_u64;
+    for station in [0.0, -1e8] {
+        let mut keys = finest_keys(&building, station..station + 300.0);
+        keys.sort();
+        for chunk in keys.into_iter().map(|key| build(&building, key)) {
+            let placed = chunk.props().iter().flat_map(|props| &props.instances);
+            let placed =
+                placed.flat_map(|copy| copy.position.into_iter().chain(copy.tint)).map(f64::from);
+            for value in triangles(&chunk).flat_map(|corners| corners[0].to_array()).chain(placed) {
+                hash = (hash ^ value.to_bits()).wrapping_mul(0x100_0000_01b3).rotate_left(29);
+            }
+        }
+    }
+    assert_eq!(hash, 0x64af_6a7c_89ef_85d8, "{hash:#x}");
 }

@@ -1,9 +1,9 @@
 //! Gathers the finest chunks of a length of terminal, and measures their triangles.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use rustc_hash::FxHashMap;
 use yonder::mesh::Model;
 use yonder::stream::{ChunkData, ChunkKey, ChunkSource, Surroundings};
 use yonder::surface::Rect;
@@ -96,24 +96,35 @@ pub fn props(chunk: &ChunkData) -> impl Iterator<Item = (&Model, impl Fn([f32; 3
 #[derive(Default)]
 pub struct Surface {
     triangles: Vec<[DVec2; 3]>,
-    squares: HashMap<[i64; 2], Vec<usize>>,
+    squares: FxHashMap<[i64; 2], Vec<usize>>,
 }
 
 impl Surface {
     pub fn new(chunks: &[ChunkData], part: Part, height: f64) -> Self {
         let mut surface = Self::default();
-        for [a, b, c] in chunks.iter().filter(|chunk| chunk.part == part).flat_map(triangles) {
-            if [a, b, c].iter().all(|at| (at.y - height).abs() < 1e-3)
-                && (b - a).cross(c - a).y > 0.0
-            {
-                let corners = [a.xz(), c.xz(), b.xz()];
-                for square in squares(&corners) {
-                    surface.squares.entry(square).or_default().push(surface.triangles.len());
-                }
-                surface.triangles.push(corners);
+        for chunk in chunks.iter().filter(|chunk| chunk.part == part) {
+            let (origin, level) =
+                (DVec3::from(chunk.origin).xz(), (height - chunk.origin[1]) as f32);
+            for mesh in chunk.meshes() {
+                mesh.indices.triangles().for_each(|[a, b, c]| {
+                    let at = |index: u32| Vec3::from(mesh.positions[index as usize]);
+                    let is_level = |index: u32| (at(index).y - level).abs() < 1e-3;
+                    if is_level(a) && is_level(b) && is_level(c) {
+                        surface.add([a, c, b].map(|index| origin + at(index).xz().as_dvec2()));
+                    }
+                });
             }
         }
         surface
+    }
+
+    fn add(&mut self, corners: [DVec2; 3]) {
+        if (corners[1] - corners[0]).perp_dot(corners[2] - corners[0]) > 0.0 {
+            for square in squares(&corners) {
+                self.squares.entry(square).or_default().push(self.triangles.len());
+            }
+            self.triangles.push(corners);
+        }
     }
 
     pub fn corners(&self) -> impl Iterator<Item = DVec2> {

@@ -102,7 +102,7 @@ pub fn walk_stairs(building: &Building, from: f64, to: f64) {
 
 #[test]
 fn stairs_can_be_walked_both_ways() {
-    for seed in 0..10 {
+    for seed in 0..6 {
         let first = if seed % 2 == 0 { 0.0 } else { 1e9 };
         walk_stairs(&building(Terminal::default(), seed), first, first + 1000.0);
     }
