@@ -16,6 +16,8 @@ pub const TOWER_HALF: f64 = 2.1;
 /// The height and radius of the fuselage.
 const AXIS_HEIGHT: f64 = 3.6;
 const RADIUS: f64 = 2.0;
+/// Metres around it from its widest line to its keel, or to its crown.
+const TO_KEEL: f64 = RADIUS * std::f64::consts::FRAC_PI_2;
 const SIDES: u32 = 16;
 const WHITE: Paint = Outdoor(0xfff);
 const METAL: Paint = Outdoor(0xabb);
@@ -129,12 +131,12 @@ pub fn pattern(sketch: &mut Sketch, number: usize) {
         1 => {
             emblem(&[[7.0, 12.6], [8.0, 13.5], [8.0, 17.7], [7.0, 17.45]]);
             emblem(&[[8.8, 14.2], [9.6, 14.95], [9.6, 18.15], [8.8, 17.95]]);
-            band(sketch, WHITE, [-3.14, -0.3], [-14.0, 8.0], 0.0, 0.02);
+            band(sketch, WHITE, [-TO_KEEL, -0.3], [-14.0, 8.0], 0.0, 0.02);
         }
         2 => {
             emblem(&[[6.4, 13.0], [10.8, 17.6], [6.4, 16.6]]);
             for z in [1.5, 3.3, 5.1] {
-                band(sketch, WHITE, [-3.14, 3.14], [z - 1.2, z], 2.8, 0.02);
+                band(sketch, WHITE, [-TO_KEEL, TO_KEEL], [z - 1.2, z], 2.8, 0.02);
             }
         }
         _ => {
