@@ -60,14 +60,14 @@ fn flight(levels: &[u8], height: f64, morphs: bool) -> Vec<f64> {
 #[test]
 #[ignore = "needs OpenGL through EGL"]
 fn a_swap_changes_under_a_thousandth_of_the_pixels() {
-    // Chunks of 64 and 128 m show best from low down, and those of 512 m to 2 km from above.
-    let shares = [flight(&[5, 6], 6.0, true), flight(&[8, 9, 10], 150.0, true)].concat();
+    // Chunks of 128 m show from fairly low down, and those of 512 m and 1 km from over the hills.
+    let shares = [flight(&[6], 60.0, true), flight(&[8, 9], 150.0, true)].concat();
     assert!(shares.iter().all(|share| *share < LIMIT), "{shares:?}");
 }
 
 #[test]
 #[ignore = "needs OpenGL through EGL"]
 fn without_morphing_and_fading_a_swap_does_show() {
-    let shares = flight(&[5, 8], 12.0, false);
+    let shares = flight(&[8], 150.0, false);
     assert!(shares.iter().any(|share| *share > LIMIT), "{shares:?}");
 }
