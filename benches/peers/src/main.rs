@@ -1,7 +1,9 @@
 //! Yonder beside other libraries, on the same work in one run.
 //!
-//! `cargo run --release -- [--json] [NAME...]` runs the benchmarks whose names start with any NAME.
+//! `cargo run --release -- [--json] [--chart=F.svg] [NAME...]` runs the benchmarks whose names start
+//! with any NAME.
 
+mod chart;
 mod collision;
 mod edits;
 mod meshing;
@@ -14,18 +16,23 @@ use serde_json::json;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
+const CHART: &str = "--chart=";
+
 fn main() -> Outcome {
     let (flags, names): (Vec<_>, Vec<_>) =
         std::env::args().skip(1).partition(|word| word.starts_with('-'));
-    if let Some(flag) = flags.iter().find(|flag| *flag != "--json") {
-        return Err(format!("unknown flag {flag}; the only one is --json").into());
+    if let Some(flag) = flags.iter().find(|flag| *flag != "--json" && !flag.starts_with(CHART)) {
+        return Err(format!("unknown flag {flag}; there are --json and {CHART}F.svg").into());
     }
     let mut race = Race::new(names);
     for group in [meshing::run, collision::run, edits::run, streaming::run, track::run] {
         group(&mut race)?;
     }
+    if let Some(path) = flags.iter().find_map(|flag| flag.strip_prefix(CHART)) {
+        chart::draw(&race, path)?;
+    }
 
-    if flags.is_empty() {
+    if !flags.iter().any(|flag| flag == "--json") {
         println!("{:<22}{:>13}{:>13}{:>8}  peer", "name", "ours, ns", "peer, ns", "ratio");
         for (name, peer, [ours, theirs]) in race.results {
             println!("{name:<22}{ours:>13.0}{theirs:>13.0}{:>8.3}  {peer}", ours / theirs);
