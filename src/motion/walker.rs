@@ -138,7 +138,7 @@ impl Walker {
     }
 
     /// The centre of the lowest sphere after the last step.
-    pub fn position(&self) -> [f64; 3] {
+    pub fn center(&self) -> [f64; 3] {
         self.stance.center.into()
     }
 

@@ -150,7 +150,8 @@ impl Pool {
         let tasks = (most + extra).saturating_sub(board.workers).min(board.queue.len());
         board.workers += tasks;
         drop(board);
-        for shared in std::iter::repeat_n(&self.shared, tasks).cloned() {
+        for _ in 0..tasks {
+            let shared = self.shared.clone();
             pool.spawn(move || shared.work(false));
         }
     }

@@ -27,9 +27,9 @@ const GROUND_WAYPOINTS: u32 = 40;
 /// # let building = world.terminal().unwrap();
 ///
 /// let mut walker = Walker::new(building.floor_at(0.0, 1)?.point, WalkerSettings::default())?;
-/// let mut tour = building.tour(walker.position())?;
+/// let mut tour = building.tour(walker.center())?;
 /// for _ in 0..120 {
-///     let heading = tour.heading(walker.position());
+///     let heading = tour.heading(walker.center());
 ///     walker.step(&world, WalkerInput::steering([0.0, 1.0], heading))?;
 /// }
 /// # Ok::<(), yonder::Error>(())

@@ -72,7 +72,7 @@ impl Leg {
             std::array::from_fn(|index| low_edge(&self.spans[index], margin));
         // The track is level at a gate, and both legs must find the same bed there.
         let dip = |knot: usize| {
-            if knot % SPANS == 0 { 0.0 } else { edges[knot - 1].1.max(edges[knot].1) }
+            if knot.is_multiple_of(SPANS) { 0.0 } else { edges[knot - 1].1.max(edges[knot].1) }
         };
         let station = |knot: usize| {
             (placement.index * SPANS as i64 + knot as i64) as f64 * track.station_step

@@ -16,7 +16,8 @@ impl Collider for Blocks {
     fn nearest(&self, point: [f64; 3], reach: f64) -> Result<Option<Contact>> {
         let point = DVec3::from(point);
         let contacts = self.0.iter().chain([&[[-1e3, -9.0], [1e3, 0.0]]]).map(|&[low, high]| {
-            let on = DVec3::new(point.x.clamp(low[0], high[0]), point.y.clamp(low[1], high[1]), point.z);
+            let on =
+                DVec3::new(point.x.clamp(low[0], high[0]), point.y.clamp(low[1], high[1]), point.z);
             Contact::new(on, (point - on).normalize_or(DVec3::Y), point.distance(on), Part::Other)
         });
         let nearest = contacts.min_by(|a, b| a.distance.total_cmp(&b.distance));
@@ -69,16 +70,24 @@ fn a_jump_rises_as_ballistics_says_even_from_a_frame_too_short_for_a_step() {
 
 #[test]
 fn it_climbs_steps_up_to_the_step_height_and_no_higher() {
-    for (height, is_climbed) in [(0.05, true), (0.2, true), (0.3, true), (0.345, true), (0.37, false), (1.0, false)] {
-        let feet = walk(&Blocks(vec![[[1.0, 0.0], [99.0, height]]]), &mut walker(), forward(EAST), 2.0);
+    for (height, is_climbed) in
+        [(0.05, true), (0.2, true), (0.3, true), (0.345, true), (0.37, false), (1.0, false)]
+    {
+        let feet =
+            walk(&Blocks(vec![[[1.0, 0.0], [99.0, height]]]), &mut walker(), forward(EAST), 2.0);
         let wanted = if is_climbed { DVec3::new(5.01, height, 0.0) } else { DVec3::X * 0.7 };
-        assert!((feet.x - wanted.x).abs() < 0.02 && (feet.y - wanted.y).abs() < 1e-3, "{height}: {feet}");
+        assert!(
+            (feet.x - wanted.x).abs() < 0.02 && (feet.y - wanted.y).abs() < 1e-3,
+            "{height}: {feet}"
+        );
     }
 }
 
 #[test]
 fn it_keeps_its_feet_and_a_smooth_eye_up_and_down_a_flight() {
-    let steps = Blocks((1..20).map(f64::from).map(|step| [[0.3 * step + 1.0, 0.0], [99.0, 0.18 * step]]).collect());
+    let steps = Blocks(
+        (1..20).map(f64::from).map(|step| [[0.3 * step + 1.0, 0.0], [99.0, 0.18 * step]]).collect(),
+    );
     let mut walker = walker();
     for (heading, height) in [(EAST, 0.18 * 19.0), (-EAST, 0.0)] {
         for _ in 0..480 {
@@ -93,10 +102,13 @@ fn it_keeps_its_feet_and_a_smooth_eye_up_and_down_a_flight() {
 #[test]
 fn it_is_stopped_by_what_only_its_head_or_waist_would_hit() {
     for bar in [[1.7, 3.0], [1.0, 1.02]] {
-        let feet = walk(&Blocks(vec![[[2.0, bar[0]], [2.02, bar[1]]]]), &mut walker(), forward(EAST), 3.0);
+        let feet =
+            walk(&Blocks(vec![[[2.0, bar[0]], [2.02, bar[1]]]]), &mut walker(), forward(EAST), 3.0);
         assert!((1.69..1.8).contains(&feet.x) && feet.y.abs() < 1e-3, "{feet}");
     }
-    assert!(walk(&Blocks(vec![[[2.0, 1.81], [3.0, 3.0]]]), &mut walker(), forward(EAST), 3.0).x > 7.0);
+    assert!(
+        walk(&Blocks(vec![[[2.0, 1.81], [3.0, 3.0]]]), &mut walker(), forward(EAST), 3.0).x > 7.0
+    );
 }
 
 #[test]
@@ -105,16 +117,22 @@ fn it_slides_along_a_thin_wall_at_any_speed_and_rests_in_a_corner() {
     for speed in [2.0, 200.0] {
         let mut settings = WalkerSettings::default();
         settings.walk_speed = speed;
-        let (room, mut walker) = (Shapes(vec![FLOOR, wall]), Walker::new([0.0; 3], settings).unwrap());
+        let (room, mut walker) =
+            (Shapes(vec![FLOOR, wall]), Walker::new([0.0; 3], settings).unwrap());
         let from = walk(&room, &mut walker, forward(EAST / 3.0), 2.0);
         let feet = walk(&room, &mut walker, forward(EAST / 3.0), 1.0);
-        assert!((feet.x - 0.7).abs() < 1e-3 && ((feet.z - from.z) / speed - 0.75_f64.sqrt()).abs() < 1e-3, "{feet}");
+        assert!(
+            (feet.x - 0.7).abs() < 1e-3
+                && ((feet.z - from.z) / speed - 0.75_f64.sqrt()).abs() < 1e-3,
+            "{feet}"
+        );
 
         let slanted = Shape::Sheet(DVec3::new(1.0, 0.0, 8.0), DVec3::new(0.96, 0.0, -0.28));
-        let (wedge, mut walker) = (Shapes(vec![FLOOR, wall, slanted]), Walker::new([0.0; 3], settings).unwrap());
+        let (wedge, mut walker) =
+            (Shapes(vec![FLOOR, wall, slanted]), Walker::new([0.0; 3], settings).unwrap());
         let from = walk(&wedge, &mut walker, forward(0.1), 5.0);
         assert!(walk(&wedge, &mut walker, forward(0.1), 1.0).distance(from) < 1e-3);
-        assert!((5.7..5.91).contains(&from.z) && wedge.distance(walker.position()) > 0.299, "{from}");
+        assert!((5.7..5.91).contains(&from.z) && wedge.distance(walker.center()) > 0.299, "{from}");
     }
 }
 
@@ -140,7 +158,7 @@ fn it_follows_hills_far_out_and_climbs_out_of_ground_raised_over_it() {
         walk(&world, &mut walker, WalkerInput::default(), 0.3);
         for _ in 0..600 {
             walker.step(&world, forward(1.0)).unwrap();
-            let clear = world.nearest(walker.position(), 1.0).unwrap().unwrap().distance;
+            let clear = world.nearest(walker.center(), 1.0).unwrap().unwrap().distance;
             assert!(walker.ground().is_some() && (clear - 0.3).abs() < 2e-3, "{clear}");
         }
         world.add_edit(Edit::raise([walker.feet()[0], walker.feet()[2]], 80.0, 6.0)).unwrap();
@@ -149,7 +167,8 @@ fn it_follows_hills_far_out_and_climbs_out_of_ground_raised_over_it() {
 
 #[test]
 fn bad_values_are_named_and_change_nothing() {
-    let (floor, mut walker, mut settings) = (Shapes(vec![FLOOR]), walker(), WalkerSettings::default());
+    let (floor, mut walker, mut settings) =
+        (Shapes(vec![FLOOR]), walker(), WalkerSettings::default());
     settings.height = 0.1;
     let before = walker.clone();
     let errors = [

@@ -69,7 +69,7 @@ fn play_on_threads(world: &World) -> Result<Vec<Player>> {
     })?;
     for (before, after) in joined.iter().zip(&players) {
         assert!(distance(before.marble.position(), after.marble.position()) > 1.0);
-        assert!(distance(before.walker.position(), after.walker.position()) > 1.0);
+        assert!(distance(before.walker.center(), after.walker.center()) > 1.0);
     }
 
     let mut predicted = joined[5].clone();

@@ -8,9 +8,11 @@ use yonder::{ErrorKind, Result, Streamer, Terrain, Viewer, World};
 
 use crate::{Host, PATIENCE, at, hills, run_alone, settings};
 
+type Spoil = dyn Fn(ChunkKey, &mut ChunkData) + Send + Sync;
+
 /// Four strips in a row, 10 m wide, each of one triangle that `build` may spoil.
 #[derive(Clone)]
-struct Strips(Arc<dyn Fn(ChunkKey, &mut ChunkData) + Send + Sync>);
+struct Strips(Arc<Spoil>);
 
 impl ChunkSource for Strips {
     fn roots(&self, _: &Surroundings, keys: &mut Vec<ChunkKey>) {

@@ -26,17 +26,17 @@ pub fn tour(world: &World, station: f64, metres: f64, speed: f64) -> usize {
     let mut settings = WalkerSettings::default();
     settings.run_speed = speed;
     let mut walker = Walker::new(floor(building, station, 1).0, settings).unwrap();
-    let mut tour = building.tour(walker.position()).unwrap();
+    let mut tour = building.tour(walker.center()).unwrap();
     let (mut walked, mut level, mut stairs) = (0.0, 0, 0);
     while walked < metres {
         let mut second = 0.0;
         for _ in 0..(1.0 / STEP) as u32 {
             let before = DVec3::from(walker.feet());
-            walker.step(world, running(tour.heading(walker.position()))).unwrap();
+            walker.step(world, running(tour.heading(walker.center()))).unwrap();
             let feet = DVec3::from(walker.feet());
             let ground = walker.ground().unwrap_or_else(|| panic!("in the air at {feet}"));
             assert!(matches!(ground.part, Part::Floor | Part::Stairs), "on {ground:?}");
-            let clear = world.nearest(walker.position(), 1.0).unwrap().unwrap().distance;
+            let clear = world.nearest(walker.center(), 1.0).unwrap().unwrap().distance;
             assert!((clear - settings.radius).abs() < 2e-3, "{clear} m from the ground at {feet}");
             second += feet.xz().distance(before.xz());
             if (feet.y - heights[1 - level]).abs() < 1e-3 {
@@ -76,7 +76,7 @@ fn the_tour_goes_on_from_wherever_the_walker_is_put() {
     {
         let mut walker = Walker::new(start, WalkerSettings::default()).unwrap();
         for _ in 0..2400 {
-            walker.step(&building, running(tour.heading(walker.position()))).unwrap();
+            walker.step(&building, running(tour.heading(walker.center()))).unwrap();
         }
         assert!(walker.feet()[0] > start.x + 55.0, "from {start} only to {:?}", walker.feet());
     }

@@ -193,7 +193,7 @@ fn the_station_near_a_place_is_that_of_the_nearest_middle() {
 
 #[test]
 fn bad_settings_and_stations_are_refused_by_name() {
-    let changes: [(&str, fn(&mut EndlessSettings)); 5] = [
+    let changes: [(_, fn(&mut EndlessSettings)); 5] = [
         ("radius", |settings| settings.radius = f64::NAN),
         ("width", |settings| settings.width = 101.0),
         ("max_grade", |settings| settings.max_grade = 0.0),

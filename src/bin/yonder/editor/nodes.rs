@@ -93,7 +93,7 @@ pub fn shift(node: &mut Node, by: DVec3) {
 /// between its neighbours, or straight on from an open end.
 pub fn newcomer(entry: &TrackEntry, road: &Road, index: usize) -> Result<(Node, DVec3)> {
     let (count, length) = (entry.nodes.len(), road.length().unwrap_or(0.0));
-    if !entry.closed && index % count == 0 {
+    if !entry.closed && index.is_multiple_of(count) {
         let (end, inner, station, way) = match index {
             0 => (0, 1, 0.0, -1.0),
             _ => (count - 1, count - 2, length, 1.0),

@@ -96,7 +96,7 @@ impl Body {
                 (marble.position(), marble.velocity(), marble.settings().radius)
             }
             Self::Walking { walker, .. } => {
-                (walker.position(), walker.velocity(), walker.settings().radius)
+                (walker.center(), walker.velocity(), walker.settings().radius)
             }
         };
         (position.into(), velocity.into(), radius)
