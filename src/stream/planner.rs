@@ -146,9 +146,9 @@ impl Planner {
 
     /// Calls `visit` for each child. It may free that child.
     fn each_child(&mut self, id: NodeId, mut visit: impl FnMut(&mut Self, NodeId)) {
-        let mut next = self.tree[id].first_child;
+        let mut next = self.tree.links(id).first_child;
         while let Some(child) = next {
-            next = self.tree[child].next_sibling;
+            next = self.tree.links(child).next_sibling;
             visit(self, child);
         }
     }

@@ -1,7 +1,9 @@
 //! The workers, and the queue that they share with the game thread.
 //!
-//! The lock is held only to move jobs in and out, never during a build. The game thread wakes at
-//! most one worker, since a wake-up is a system call, and that one wakes the next.
+//! The lock is held only to move jobs in and out, never during a build. Waking a worker is a system
+//! call, after which the worker may even take the game thread's core. So while jobs keep coming, one
+//! idle worker watches the queue, and the game thread wakes it only for a chunk that is needed now.
+//! That one wakes the next.
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -17,6 +19,10 @@ use crate::error::{Error, ErrorKind, Result, catch_panic};
 /// How long `drop` waits for running builds. A slower one ends its thread by itself.
 const FAREWELL: Duration = Duration::from_millis(20);
 
+/// How often the watching worker looks, and how many times in vain before it sleeps.
+const GLANCE: Duration = Duration::from_millis(3);
+const GLANCES: u32 = 700;
+
 struct Board {
     source: Arc<dyn ChunkSource>,
     /// The most urgent is last.
@@ -25,6 +31,7 @@ struct Board {
     /// Workers that have been started and have not ended.
     workers: usize,
     building: usize,
+    is_watched: bool,
     is_closed: bool,
 }
 
@@ -70,15 +77,19 @@ impl Shared {
 
     /// A worker that `stays` waits for more jobs; any other ends with the queue.
     fn work(&self, stays: bool) {
-        let mut board = self.board.lock();
+        let (mut board, mut glances) = (self.board.lock(), 0);
         while !board.is_closed {
             if self.build_next(&mut board) {
-                continue;
-            }
-            if !stays {
+                glances = 0;
+            } else if !stays {
                 break;
+            } else if board.is_watched || glances == GLANCES {
+                self.has_jobs.wait(&mut board);
+            } else {
+                (board.is_watched, glances) = (true, glances + 1);
+                self.has_jobs.wait_for(&mut board, GLANCE);
+                board.is_watched = false;
             }
-            self.has_jobs.wait(&mut board);
         }
         board.workers -= 1;
     }
@@ -91,7 +102,15 @@ impl Pool {
         lent: Option<Arc<rayon::ThreadPool>>,
     ) -> Result<Self> {
         let (queue, results) = Default::default();
-        let board = Board { source, queue, results, workers: 0, building: 0, is_closed: false };
+        let board = Board {
+            source,
+            queue,
+            results,
+            workers: 0,
+            building: 0,
+            is_watched: false,
+            is_closed: false,
+        };
         let (spares, has_jobs, is_idle) = Default::default();
         let mut pool = Self {
             shared: Arc::new(Shared { board: Mutex::new(board), spares, has_jobs, is_idle }),
@@ -137,9 +156,9 @@ impl Pool {
         if self.lent.is_some() {
             return self.start_tasks(board, 0);
         }
-        let has_jobs = !board.queue.is_empty();
+        let must_wake = board.queue.last().is_some_and(|job| job.is_urgent() || !board.is_watched);
         drop(board);
-        if has_jobs {
+        if must_wake {
             self.shared.has_jobs.notify_one();
         }
     }
@@ -176,6 +195,7 @@ impl Pool {
 
     /// Waits until the queue is done, or for `patience`.
     pub fn wait(&self, patience: Duration) {
+        self.shared.has_jobs.notify_one();
         let is_busy = |board: &mut Board| board.building > 0 || !board.queue.is_empty();
         self.shared.is_idle.wait_while_for(&mut self.shared.board.lock(), is_busy, patience);
     }

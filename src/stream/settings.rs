@@ -16,7 +16,7 @@ pub struct StreamSettings {
     /// Multiplies the distances at which chunks split, 0.1 to 8; 1 by default. Memory rises and
     /// falls with it. Below 1 the mesh misses its stated accuracy, and swaps may show.
     pub detail: f64,
-    /// Seconds of travel to load ahead, 0 to 10; 0.25 by default. Too low: detail arrives late at
+    /// Seconds of travel to load ahead, 0 to 10; 0.1 by default. Too low: detail arrives late at
     /// speed. Too high: chunks are built for turns that are never taken.
     pub look_ahead: f64,
     /// Threads that build chunks, 0 to 256; by default one less than the cores, from 2 to 8.
@@ -42,7 +42,7 @@ impl Default for StreamSettings {
         Self {
             view_distance: 16_000.0,
             detail: 1.0,
-            look_ahead: 0.25,
+            look_ahead: 0.1,
             workers: (cores - 1).clamp(2, 8),
             build_budget: Duration::from_millis(2),
             load_budget: 16 << 20,

@@ -116,7 +116,7 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    /// A chunk that is in view stays until it is this many times as far as the distance that
+    /// A chunk that is in view stays until it is at most this many times as far as the distance that
     /// brought it in, so that a viewer on a border causes no thrash.
     pub(crate) const KEEP: f64 = 1.125;
 

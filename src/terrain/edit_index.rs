@@ -3,6 +3,7 @@
 //! Nodes are shared between copies and copied on write, so a world can be edited while workers
 //! read the one before. Each node sums the hashes of its edits, which is its chunk's revision.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -10,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::ladder::ROOT_SIZE;
 use super::{Edit, EditId};
 use crate::error::{Error, Result};
-use crate::surface::{Bounds, Rect, Sample};
+use crate::surface::{Bounds, Rect, Sample, grid_point};
 
 const MAX_EDITS: usize = 1_000_000;
 /// A leaf splits when it has more edits than this that are small enough to be told apart.
@@ -23,6 +24,11 @@ struct Entry {
     id: EditId,
     hash: u64,
     edit: Edit,
+}
+
+thread_local! {
+    /// Room for the edits of one grid.
+    static NEAR: Cell<Vec<Entry>> = const { Cell::new(Vec::new()) };
 }
 
 #[derive(Clone, Default)]
@@ -136,6 +142,41 @@ impl EditIndex {
     pub fn apply(&self, x: f64, z: f64, ground: Sample) -> Sample {
         let entries = self.descend([x, z], 0.0).map_or(&[][..], |node| &node.entries);
         entries.iter().fold(ground, |ground, entry| entry.edit.apply(x, z, ground))
+    }
+
+    /// Does [`Self::apply`] to a square grid with `side` samples a side, X fastest.
+    pub fn apply_grid(&self, square: &Rect, side: usize, samples: &mut [Sample]) {
+        let step = square.size()[0] / (side - 1) as f64;
+        let mut near = NEAR.take();
+        near.clear();
+        let is_crowded = self.any_leaf(square, &mut |entries| {
+            near.extend(entries.iter().filter(|entry| entry.edit.touches(square)));
+            near.len() > samples.len() / 2
+        });
+        if is_crowded {
+            for (index, sample) in samples.iter_mut().enumerate() {
+                let [x, z] = grid_point(square.min, step, side, index);
+                *sample = self.apply(x, z, *sample);
+            }
+        } else {
+            near.sort_unstable_by_key(|entry| entry.id);
+            near.dedup_by_key(|entry| entry.id);
+            for Entry { edit, .. } in &near {
+                let [columns, rows] = [0, 1].map(|axis| {
+                    let line =
+                        |offset| ((edit.center[axis] + offset - square.min[axis]) / step) as usize;
+                    line(-edit.radius)..(line(edit.radius) + 2).min(side)
+                });
+                for row in rows {
+                    let z = square.min[1] + row as f64 * step;
+                    for column in columns.clone() {
+                        let sample = &mut samples[row * side + column];
+                        *sample = edit.apply(square.min[0] + column as f64 * step, z, *sample);
+                    }
+                }
+            }
+        }
+        NEAR.set(near);
     }
 
     /// Bounds of the edited ground in `area`, given those of the `ground` before.

@@ -181,13 +181,6 @@ impl Landscape {
 }
 
 impl View<'_> {
-    /// The ground before earthworks, given the noise there.
-    #[inline]
-    pub fn edited(&self, x: f64, z: f64, noise: Sample) -> Sample {
-        let natural = self.natural.complete(x, z, noise);
-        self.edits.map_or(natural, |edits| edits.apply(x, z, natural))
-    }
-
     /// The ground, given the noise there.
     #[inline(always)]
     pub fn on_noise(&self, x: f64, z: f64, noise: [f32; 3]) -> Sample {
@@ -197,9 +190,9 @@ impl View<'_> {
 
     #[inline(never)]
     fn reshaped(&self, x: f64, z: f64, noise: Sample) -> Sample {
-        self.earthworks
-            .iter()
-            .fold(self.edited(x, z, noise), |ground, earthwork| earthwork.reshape(x, z, ground))
+        let natural = self.natural.complete(x, z, noise);
+        let edited = self.edits.map_or(natural, |edits| edits.apply(x, z, natural));
+        self.earthworks.iter().fold(edited, |ground, earthwork| earthwork.reshape(x, z, ground))
     }
 }
 

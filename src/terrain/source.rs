@@ -98,8 +98,9 @@ impl Scratch {
             let [x, z] = grid_point(square.min, cell, SIDE, index);
             let noise = [&samples.heights, &samples.along_x, &samples.along_z]
                 .map(|plane| plane.values()[index]);
-            view.edited(x, z, view.natural.sample_of(noise))
+            view.natural.complete(x, z, view.natural.sample_of(noise))
         }));
+        view.edits.into_iter().for_each(|edits| edits.apply_grid(square, SIDE, &mut self.exact));
         earthworks()
             .for_each(|earthwork| earthwork.reshape_grid(square.min, cell, SIDE, &mut self.exact));
 

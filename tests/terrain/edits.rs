@@ -44,6 +44,13 @@ fn many_edits_sum_as_they_would_one_by_one() {
         assert!(world.remove_edit(id));
     }
     assert_eq!(world.edits(), mounds);
+    // Fine chunks take the edits one by one, and coarse ones vertex by vertex.
+    for data in [2, 4, 6, 9].map(|level| build(&world, key_at(level, -1.0, 1.0))) {
+        for &[x, y, z] in &data.meshes()[0].positions[..33 * 33] {
+            let (x, z) = (data.origin[0] + f64::from(x), data.origin[2] + f64::from(z));
+            assert_eq!(y, height(&world, x, z) as f32);
+        }
+    }
     for _ in 0..500 {
         let (x, z) = (320.0 * random(), 320.0 * random());
         let rise = |(_, edit): &(_, Edit)| {

@@ -6,6 +6,9 @@ use crate::error::{Error, Result};
 use crate::stream::{Chunk, ChunkKey};
 
 const MAX_ATTEMPTS: u8 = 3;
+/// A rank's highest bits are its class, of which this is the last.
+const AHEAD: u64 = 3;
+const CLASS_SHIFT: u32 = 40;
 
 /// Names one request. It is void once its node has gone or asked again.
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +26,13 @@ pub(in crate::stream) struct Job {
     pub(super) ticket: Ticket,
     /// Lowest first.
     rank: u64,
+}
+
+impl Job {
+    /// Whether it is for more than the way ahead.
+    pub fn is_urgent(&self) -> bool {
+        self.rank >> CLASS_SHIFT < AHEAD
+    }
 }
 
 impl Planner {
@@ -107,9 +117,11 @@ impl Planner {
         let (class, farness) = match node.parent {
             None => (0, distance),
             Some(_) if node.is.awaited => (1, 0.0),
-            Some(_) => (3 - u64::from(judged.is.called), distance / judged.plan.split_distance),
+            Some(_) => (AHEAD - u64::from(judged.is.called), distance / judged.plan.split_distance),
         };
-        class << 40 | u64::from((farness as f32).abs().to_bits()) << 8 | u64::from(node.depth)
+        class << CLASS_SHIFT
+            | u64::from((farness as f32).abs().to_bits()) << 8
+            | u64::from(node.depth)
     }
 
     /// Takes the result of a job that had left the queue.

@@ -89,7 +89,7 @@ impl Planner {
         }
         let node = &mut self.tree[id];
         (node.is.changed, node.failures) = (true, 0);
-        (node.due, node.own_due) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+        node.own_due = f64::NEG_INFINITY;
         match plan {
             Ok(plan) => node.plan = plan,
             Err(error) => {
@@ -97,10 +97,11 @@ impl Planner {
                 self.fail(Some(key), error);
             }
         }
+        self.tree.links_mut(id).due = f64::NEG_INFINITY;
         if self.tree[id].is.active {
             self.request(id);
         }
-        if self.tree[id].first_child.is_none() || self.has_same_children(id) {
+        if self.tree.links(id).first_child.is_none() || self.has_same_children(id) {
             self.each_child(id, Self::revise);
         } else {
             self.freeze(id);

@@ -12,9 +12,6 @@ use crate::stream::Surroundings;
 const MAX_ROOTS: usize = 200_000;
 /// Metres that a slow viewer moves between listings.
 const MARGIN: f64 = 128.0;
-/// Roots are built this many times as far away as they are needed, so that the edge of the view
-/// never waits for one.
-const EARLY: f64 = (1.0 + Surroundings::KEEP) / 2.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Listing {
@@ -82,9 +79,9 @@ impl Planner {
         let margin = self.listings.iter().map(|listing| listing.margin).fold(0.0, f64::max);
         let mut due = f64::INFINITY;
         self.retain_roots(|planner, root| {
-            let is_due = planner.is_all_due || planner.tree[root].due < planner.odometer;
+            let is_due = planner.is_all_due || planner.tree.links(root).due < planner.odometer;
             let stays = !is_due || planner.visit_root(root, margin);
-            due = if stays { due.min(planner.tree[root].due) } else { due };
+            due = if stays { due.min(planner.tree.links(root).due) } else { due };
             stays
         });
         (self.roots_due, self.is_all_due) = (due, false);
@@ -93,15 +90,17 @@ impl Planner {
     /// Says whether the root is still worth knowing of.
     fn visit_root(&mut self, root: NodeId, margin: f64) -> bool {
         let node = &self.tree[root];
+        // Early, so that the edge of the view never waits for a build.
         let gaps =
-            Gaps::new(&self.gazes, &node.plan.footprint, node.plan.visible_distance, EARLY, 1.0);
+            Gaps::new(&self.gazes, &node.plan.footprint, node.plan.visible_distance, true, 1.0);
         let (is_active, mut holds_for) = latch(node.is.active, gaps.ahead, gaps.keep);
         if is_active {
             if !node.is.active {
                 self.activate(root);
             }
             self.visit(root);
-            self.tree[root].due = self.tree[root].due.min(self.odometer + holds_for);
+            self.tree.links_mut(root).due =
+                self.tree.links(root).due.min(self.odometer + holds_for);
             return true;
         }
         // From this far, no viewer can come near without a new listing.
@@ -110,7 +109,7 @@ impl Planner {
         holds_for = holds_for.min(until_forgotten);
         self.deactivate(root);
         self.tree[root].is.frozen = false;
-        self.tree[root].due = self.odometer + holds_for;
+        self.tree.links_mut(root).due = self.odometer + holds_for;
         stays
     }
 

@@ -65,7 +65,7 @@ impl Planner {
             // Nothing coarser covers for it, so any child is better than none.
             None => matches!(node.work, Work::GivenUp),
         };
-        if !(can_open && node.is.called && node.first_child.is_some()) {
+        if !(can_open && node.is.called && self.tree.links(id).first_child.is_some()) {
             self.close(id);
             return self.set_shown(id, true);
         }

@@ -1,11 +1,19 @@
 //! The forest of chunks that the planner knows of, in one slab so that change allocates nothing.
 
+use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
 use crate::stream::{Chunk, ChunkId, ChunkKey, ChunkPlan};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::stream) struct NodeId(u32);
+pub(in crate::stream) struct NodeId(NonZeroU32);
+
+impl NodeId {
+    #[inline]
+    fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
 
 /// How far the next chunk of a node has come.
 #[derive(Default)]
@@ -52,14 +60,21 @@ pub(super) struct Flags {
     pub leaving: bool,
 }
 
-pub(super) struct Node {
+/// What a pass reads of a node that it skips. Kept apart, four siblings share a cache line.
+#[derive(Clone, Copy)]
+pub(super) struct Links {
     /// The odometer reading up to which no decision at or below it can change.
     pub due: f64,
-    /// The same for itself alone.
-    pub own_due: f64,
-    pub parent: Option<NodeId>,
     pub first_child: Option<NodeId>,
     pub next_sibling: Option<NodeId>,
+}
+
+/// In this order, so that a decision reads two cache lines.
+#[repr(C, align(64))]
+pub(super) struct Node {
+    /// Like [`Links::due`], for itself alone.
+    pub own_due: f64,
+    pub parent: Option<NodeId>,
     pub is: Flags,
     pub depth: u8,
     pub failures: u8,
@@ -78,6 +93,7 @@ pub(super) struct Node {
 #[derive(Default)]
 pub(super) struct Tree {
     nodes: Vec<Node>,
+    links: Vec<Links>,
     /// The free nodes, chained by `next_sibling`.
     first_free: Option<NodeId>,
 }
@@ -85,11 +101,8 @@ pub(super) struct Tree {
 impl Tree {
     pub fn insert(&mut self, key: ChunkKey, plan: ChunkPlan, parent: Option<NodeId>) -> NodeId {
         let node = Node {
-            due: f64::NEG_INFINITY,
             own_due: f64::NEG_INFINITY,
             parent,
-            first_child: None,
-            next_sibling: parent.and_then(|parent| self[parent].first_child),
             is: Flags::default(),
             depth: parent.map_or(0, |parent| self[parent].depth + 1),
             failures: 0,
@@ -101,13 +114,16 @@ impl Tree {
             successor: None,
             charge: 0,
         };
-        let id = self.first_free.unwrap_or(NodeId(self.nodes.len() as u32));
-        match self.nodes.get_mut(id.0 as usize) {
-            Some(free) => self.first_free = std::mem::replace(free, node).next_sibling,
-            None => self.nodes.push(node),
-        }
-        if let Some(parent) = parent {
-            self[parent].first_child = Some(id);
+        let last = NodeId(NonZeroU32::MIN.saturating_add(self.nodes.len() as u32));
+        let id = self.first_free.unwrap_or(last);
+        let next_sibling = parent.and_then(|parent| self.links_mut(parent).first_child.replace(id));
+        let links = Links { due: f64::NEG_INFINITY, first_child: None, next_sibling };
+        if self.first_free.is_some() {
+            self.first_free = std::mem::replace(self.links_mut(id), links).next_sibling;
+            self[id] = node;
+        } else {
+            self.links.push(links);
+            self.nodes.push(node);
         }
         id
     }
@@ -115,12 +131,22 @@ impl Tree {
     /// Frees a node that nothing links to and that holds nothing.
     pub fn remove(&mut self, id: NodeId) {
         self[id].is = Flags::default();
-        self[id].next_sibling = self.first_free.replace(id);
+        self.links_mut(id).next_sibling = self.first_free.replace(id);
+    }
+
+    #[inline]
+    pub fn links(&self, id: NodeId) -> &Links {
+        &self.links[id.index()]
+    }
+
+    #[inline]
+    pub fn links_mut(&mut self, id: NodeId) -> &mut Links {
+        &mut self.links[id.index()]
     }
 
     /// The children, last listed first.
     pub fn children(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
-        std::iter::successors(self[id].first_child, |&child| self[child].next_sibling)
+        std::iter::successors(self.links(id).first_child, |&child| self.links(child).next_sibling)
     }
 }
 
@@ -129,13 +155,13 @@ impl Index<NodeId> for Tree {
 
     #[inline]
     fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id.0 as usize]
+        &self.nodes[id.index()]
     }
 }
 
 impl IndexMut<NodeId> for Tree {
     #[inline]
     fn index_mut(&mut self, id: NodeId) -> &mut Node {
-        &mut self.nodes[id.0 as usize]
+        &mut self.nodes[id.index()]
     }
 }

@@ -15,6 +15,8 @@ const MAX_CHILDREN: usize = 4096;
 const MAX_DEPTH: u8 = 64;
 /// Metres that a viewer may pace to and fro without anything being rebuilt.
 pub(super) const PACING: f64 = 24.0;
+/// Metres. More would hold memory behind a viewer, and prevent no more thrash.
+const MAX_HYSTERESIS: f64 = 80.0;
 /// Metres after which the odometer starts again, so that it stays precise.
 const ODOMETER_LIMIT: f64 = 1e8;
 
@@ -36,16 +38,18 @@ impl Gaps {
         Self { enter: far, stay: far, ahead: far, keep: far }
     };
 
-    /// `early` multiplies the distance for `ahead`, and `share` the room for moving.
+    /// `ahead` lies out by half the hysteresis if `is_early`. `share` multiplies the room for moving.
     #[inline]
-    pub fn new(gazes: &[Gaze], area: &Rect, distance: f64, early: f64, share: f64) -> Self {
+    pub fn new(gazes: &[Gaze], area: &Rect, distance: f64, is_early: bool, share: f64) -> Self {
         gazes.iter().fold(Self::FAR, |least, gaze| {
             let (away, border) = (area.distance(gaze.at), distance.min(gaze.range));
-            let (stay, length) = (away - border * Surroundings::KEEP, gaze.ahead_length * share);
+            let hysteresis = (border * (Surroundings::KEEP - 1.0)).min(MAX_HYSTERESIS);
+            let (stay, length) = (away - border - hysteresis, gaze.ahead_length * share);
+            let early = if is_early { border + hysteresis / 2.0 } else { border };
             // Far off, a bound will do.
-            let mut ahead = away - length - border * early;
+            let mut ahead = away - length - early;
             if ahead < length && length > 1e-6 {
-                ahead = gaze.distance_ahead(area, share).min(away) - border * early;
+                ahead = gaze.distance_ahead(area, share).min(away) - early;
             }
             Self {
                 enter: least.enter.min(away - border),
@@ -106,7 +110,7 @@ impl Planner {
     /// Decides on what is due at or below an active node.
     pub(super) fn visit(&mut self, id: NodeId) {
         if self.tree[id].is.frozen {
-            self.tree[id].due = f64::INFINITY;
+            self.tree.links_mut(id).due = f64::INFINITY;
             return;
         }
         if self.is_all_due || self.tree[id].own_due < self.odometer {
@@ -114,12 +118,12 @@ impl Planner {
         }
         let mut due = self.tree[id].own_due;
         self.each_child(id, |planner, child| {
-            if planner.is_all_due || planner.tree[child].due < planner.odometer {
+            if planner.is_all_due || planner.tree.links(child).due < planner.odometer {
                 planner.visit(child);
             }
-            due = due.min(planner.tree[child].due);
+            due = due.min(planner.tree.links(child).due);
         });
-        self.tree[id].due = due;
+        self.tree.links_mut(id).due = due;
     }
 
     /// Gives the metres that the decision holds for.
@@ -128,9 +132,11 @@ impl Planner {
         let gaps = match self.memory.split_distance(node.plan.split_distance * self.settings.detail)
         {
             0.0 => Gaps::FAR,
-            split => Gaps::new(&self.gazes, &node.plan.footprint, split, 1.0, self.memory.squeeze),
+            split => {
+                Gaps::new(&self.gazes, &node.plan.footprint, split, false, self.memory.squeeze)
+            }
         };
-        let has_children = node.first_child.is_some();
+        let has_children = self.tree.links(id).first_child.is_some();
         let (is_called, called_for) = latch(node.is.called, gaps.enter, gaps.stay);
         let (needs_children, needed_for) = latch(has_children, gaps.ahead, gaps.keep);
         if is_called != node.is.called {
@@ -189,7 +195,7 @@ impl Planner {
             planner.deactivate(child);
             planner.tree.remove(child);
         });
-        self.tree[id].first_child = None;
+        self.tree.links_mut(id).first_child = None;
         self.tree[id].is.open = false;
     }
 

@@ -13,13 +13,18 @@ use super::scenario::Watcher;
 /// Metres. While memory is short, the streamer drops split distances under this.
 const LEAST_SPLIT: f64 = 4.0;
 
-/// When each chunk that is called for began to wait; `None` once it is shown.
-type Calls = FxHashMap<ChunkKey, Option<Instant>>;
+struct Call {
+    /// When it began to wait; `None` once it is shown.
+    since: Option<Instant>,
+    /// The last update that called for it.
+    seen: Instant,
+}
 
 #[derive(Default)]
 pub struct Latency {
-    calls: Calls,
-    earlier_calls: Calls,
+    calls: FxHashMap<ChunkKey, Call>,
+    /// The children of each chunk on the way down.
+    keys: Vec<ChunkKey>,
 }
 
 /// One frame, as it is after its update.
@@ -35,7 +40,6 @@ pub struct Moment<'a> {
 impl Latency {
     /// Adds the waits that ended in this frame to `waits`, and says whether any goes on.
     pub fn observe(&mut self, moment: &Moment<'_>, waits: &mut Vec<Duration>) -> bool {
-        std::mem::swap(&mut self.calls, &mut self.earlier_calls);
         for root in roots(moment.world, moment.watchers) {
             let plan = moment.world.plan(root);
             if is_within(moment.watchers, &plan.footprint, plan.visible_distance) {
@@ -43,9 +47,9 @@ impl Latency {
             }
         }
         // A chunk that the viewer passed before it came has waited too.
-        let passed = self.earlier_calls.drain().filter_map(|(_, since)| since);
-        waits.extend(passed.map(|since| moment.time - since));
-        self.calls.values().any(Option::is_some)
+        let passed = self.calls.extract_if(|_, call| call.seen != moment.time);
+        waits.extend(passed.filter_map(|(_, call)| Some(moment.time - call.since?)));
+        self.calls.values().any(|call| call.since.is_some())
     }
 
     /// `is_served`: it is shown, or its descendants are.
@@ -56,20 +60,23 @@ impl Latency {
         is_served: bool,
         waits: &mut Vec<Duration>,
     ) {
-        let since = self.earlier_calls.remove(&key).unwrap_or(Some(moment.time));
+        let now = moment.time;
+        let call = self.calls.entry(key).or_insert(Call { since: Some(now), seen: now });
         if is_served {
-            waits.extend(since.map(|since| moment.time - since));
+            waits.extend(call.since.map(|since| now - since));
         }
-        self.calls.insert(key, (!is_served).then_some(since.unwrap_or(moment.time)));
+        *call = Call { since: (!is_served).then_some(call.since.unwrap_or(now)), seen: now };
 
         let plan = moment.world.plan(key);
         let split = plan.split_distance * moment.detail;
         let is_dropped = moment.detail < 1.0 && split < LEAST_SPLIT;
         if !is_dropped && is_within(moment.watchers, &plan.footprint, split) {
-            let mut children = Vec::new();
-            moment.world.children(key, &mut children);
-            let is_open = is_served && !moment.audit.is_shown(key);
-            children.into_iter().for_each(|child| self.call(moment, child, is_open, waits));
+            let (first, is_open) = (self.keys.len(), is_served && !moment.audit.is_shown(key));
+            moment.world.children(key, &mut self.keys);
+            for index in first..self.keys.len() {
+                self.call(moment, self.keys[index], is_open, waits);
+            }
+            self.keys.truncate(first);
         }
     }
 }
