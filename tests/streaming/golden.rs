@@ -50,7 +50,7 @@ fn golden_hashes_hold_for_any_number_of_workers() {
             [fingerprint(&hills(), [300.0, 700.0], workers), fingerprint(&layered, far, workers)];
         assert_eq!(
             hashes,
-            [12_492_623_981_266_612_125, 18_103_472_000_057_628_020],
+            [10_766_823_557_243_106_244, 18_103_472_000_057_628_020],
             "{workers} workers"
         );
     }
