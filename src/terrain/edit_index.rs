@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::edit_filter::EditFilter;
 use super::ladder::ROOT_SIZE;
 use super::{Edit, EditId};
 use crate::error::{Error, Result};
@@ -43,6 +44,7 @@ struct Node {
 #[derive(Clone, Default)]
 pub(super) struct EditIndex {
     roots: Arc<FxHashMap<[i32; 2], Arc<Node>>>,
+    filter: EditFilter,
     count: usize,
     /// How many were ever added. Unlike an id, it is the same each time a world is built.
     added: u64,
@@ -102,6 +104,7 @@ impl EditIndex {
             Arc::make_mut(Arc::make_mut(&mut self.roots).entry(root).or_default())
                 .add(&root_square(root), entry);
         }
+        self.filter.mark(&Rect::around(edit.center, edit.radius));
         self.count += 1;
         self.added += 1;
         Ok(id)
@@ -133,7 +136,7 @@ impl EditIndex {
 
     #[inline]
     pub fn touches(&self, area: &Rect) -> bool {
-        self.count > 0
+        self.filter.may_touch(area)
             && self
                 .any_leaf(area, &mut |entries| entries.iter().any(|entry| entry.edit.touches(area)))
     }

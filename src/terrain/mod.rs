@@ -4,6 +4,7 @@
 
 mod description;
 mod edit;
+mod edit_filter;
 mod edit_index;
 mod elevation;
 mod function;

@@ -52,8 +52,10 @@ impl Patch {
             let (x, z) = (x + spread * (2.0 * east - 1.0), z + spread * (2.0 * south - 1.0));
             Ok(DVec3::new(x, world.ground(x, z)?.height + height, z))
         };
-        for _ in 0..QUERIES {
-            points.push(above(HALF - NEAREST_REACH, [random(), random()], 4.0 * random() - 2.0)?);
+        for step in 0..QUERIES {
+            // In order along a circle, 25 cm apart, so that the peer finds its tree in the cache.
+            let (sin, cos) = (TAU * step as f64 / QUERIES as f64).sin_cos();
+            points.push(above(80.0, [cos, sin].map(|x| x / 2.0 + 0.5), 4.0 * random() - 2.0)?);
             let (heading, dip) = (TAU * random(), (2.0 + 13.0 * random()).to_radians());
             let direction = DVec3::new(heading.cos(), -dip.tan(), heading.sin()).normalize();
             rays.push([above(HALF - RAY_REACH, [random(), random()], 6.0)?, direction]);

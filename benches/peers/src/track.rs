@@ -115,7 +115,8 @@ impl Drop for Afterwards<'_> {
     }
 }
 
-/// Points up to 2 m above the road, from wall to wall, in no order.
+/// Points up to 2 m above the road, from wall to wall. They are in order along the lap, so that
+/// parry finds its tree in the cache.
 fn nearest(race: &mut Race, [name, place]: [&str; 2], nodes: &[Node], theme: Theme) -> Outcome {
     let track = Track::along(circuit(nodes)).theme(theme.clone()).pillars(false);
     let world = World::builder().track(track).build()?;
@@ -127,8 +128,8 @@ fn nearest(race: &mut Race, [name, place]: [&str; 2], nodes: &[Node], theme: The
     };
     let (corners, triangles) = soup(model.meshes.iter().filter(is_solid));
     let (mesh, mut random) = (TriMesh::new(corners, triangles)?, random());
-    let point = |_| {
-        let frame = path.at(path.length() * random())?;
+    let point = |index| {
+        let frame = path.at(path.length() * index as f64 / QUERIES as f64)?;
         let [point, left, up] = [frame.point, frame.left, frame.up].map(DVec3::from);
         Ok(point + left * frame.width * (random() - 0.5) + up * 0.99 * REACH * random())
     };
