@@ -20,8 +20,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use jobs::Job;
 use jobs::Ticket;
+pub(super) use jobs::{Built, Job};
 use memory::Memory;
 use revision::Revision;
 use roots::Listing;

@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
-use super::planner::{CULPRIT, Job, Planner};
+use super::ChunkSource;
+use super::planner::{Built, CULPRIT, Job, Planner};
 use super::spares::Spares;
-use super::{Chunk, ChunkSource};
 use crate::error::{Error, ErrorKind, Result, catch_panic};
 
 /// How long `drop` waits for running builds. A slower one ends its thread by itself.
@@ -27,7 +27,7 @@ struct Board {
     source: Arc<dyn ChunkSource>,
     /// The most urgent is last.
     queue: Vec<Job>,
-    results: Vec<(Job, Result<Chunk>)>,
+    results: Vec<(Job, Result<Built>)>,
     /// Workers that have been started and have not ended.
     workers: usize,
     building: usize,
@@ -49,7 +49,7 @@ pub(super) struct Pool {
     lent: Option<(Arc<rayon::ThreadPool>, usize)>,
     /// An extra thread, for when every worker is stuck.
     relief: Option<JoinHandle<()>>,
-    results: Vec<(Job, Result<Chunk>)>,
+    results: Vec<(Job, Result<Built>)>,
 }
 
 impl Shared {
@@ -65,7 +65,7 @@ impl Shared {
             let mut parcel = self.spares.take(job.key, job.bytes);
             catch_panic(CULPRIT, || source.build(job.key, &mut parcel.data))?;
             parcel.bounds = parcel.data.finish()?;
-            Ok(Chunk::new(parcel))
+            Ok(Built::new(parcel))
         });
         board.building -= 1;
         board.results.push((job, result));

@@ -85,13 +85,15 @@ impl fmt::Display for ChunkKey {
 /// Distances are measured on the map, from a viewer to the footprint; height plays no part.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+// Keeps the first two fields together, for the planner's cache.
+#[repr(C)]
 pub struct ChunkPlan {
     /// A rectangle that holds the whole chunk.
     pub footprint: Rect,
-    /// About how many bytes it will have. Too low: the memory budget costs rebuilds.
-    pub bytes: usize,
     /// Metres within which its children replace it; 0, the default, if it has none.
     pub split_distance: f64,
+    /// About how many bytes it will have. Too low: the memory budget costs rebuilds.
+    pub bytes: usize,
     /// For a root, metres beyond which it is not worth showing, whatever the view distance.
     /// Infinite by default.
     pub visible_distance: f64,

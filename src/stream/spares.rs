@@ -58,14 +58,18 @@ impl Spares {
             layer == key.layer && size / 4 <= bytes + size_of::<Parcel>()
         };
         let found = (0..shelf.parcels.len()).rev().take(SEARCHED).find(fits);
-        let spare = found.and_then(|at| shelf.parcels.swap_remove_back(at));
-        shelf.bytes -= spare.as_ref().map_or(0, |(_, size, _)| *size);
+        // A new buffer takes the place of the oldest, or those that fit nothing would pile up.
+        let removed = match found {
+            Some(at) => shelf.parcels.swap_remove_back(at),
+            None => shelf.parcels.pop_front(),
+        };
+        shelf.bytes -= removed.as_ref().map_or(0, |(_, size, _)| *size);
         shelf.room = shelf.room.saturating_sub(bytes);
         shelf.trim();
         drop(shelf);
 
         let fresh = || Box::new(Parcel { home: Arc::downgrade(self), ..Parcel::default() });
-        let mut parcel = spare.map_or_else(fresh, |(.., parcel)| parcel);
+        let mut parcel = found.and(removed).map_or_else(fresh, |(.., parcel)| parcel);
         parcel.key = key;
         parcel.data.clear();
         parcel

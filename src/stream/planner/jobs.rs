@@ -3,6 +3,7 @@
 use super::Planner;
 use super::tree::{NodeId, Work};
 use crate::error::{Error, Result};
+use crate::stream::chunk::Parcel;
 use crate::stream::{Chunk, ChunkKey};
 
 const MAX_ATTEMPTS: u8 = 3;
@@ -26,6 +27,18 @@ pub(in crate::stream) struct Job {
     pub(super) ticket: Ticket,
     /// Lowest first.
     rank: u64,
+}
+
+/// A job's chunk, measured by the worker that has it in its cache.
+pub(in crate::stream) struct Built {
+    chunk: Chunk,
+    bytes: usize,
+}
+
+impl Built {
+    pub fn new(parcel: Box<Parcel>) -> Self {
+        Self { bytes: parcel.data.bytes(), chunk: Chunk::new(parcel) }
+    }
 }
 
 impl Job {
@@ -125,14 +138,13 @@ impl Planner {
     }
 
     /// Takes the result of a job that had left the queue.
-    pub fn finish(&mut self, job: Job, result: Result<Chunk>) {
+    pub fn finish(&mut self, job: Job, result: Result<Built>) {
         self.memory.held -= job.bytes;
         self.stats.built += u64::from(result.is_ok());
         let id = job.ticket.node;
         match result {
             _ if !self.is_current(job.ticket) => self.stats.wasted += u64::from(result.is_ok()),
-            Ok(chunk) => {
-                let bytes = chunk.bytes();
+            Ok(Built { chunk, bytes }) => {
                 self.tree[id].plan.bytes = bytes;
                 if bytes > self.settings.memory_budget.saturating_sub(self.memory.held) {
                     // It was larger than planned. Now that its size is known, it can wait for room.

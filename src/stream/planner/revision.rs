@@ -52,7 +52,13 @@ impl Planner {
     fn replace(&mut self, id: NodeId, loaded: Option<Loaded>) {
         self.set_shown(id, false);
         self.unloads.extend(std::mem::replace(&mut self.tree[id].loaded, loaded));
-        self.mark_dirty(id);
+        let parent = self.tree[id].parent;
+        self.tree[id].is.whole = false;
+        parent.into_iter().for_each(|parent| self.tree[parent].is.whole = false);
+        // What is loaded ahead changes nothing that is shown until its parent is called.
+        if parent.is_none_or(|parent| self.tree[parent].is.called) {
+            self.mark_dirty(id);
+        }
     }
 
     /// Takes up the waiting source, if there is one and no revision is under way.

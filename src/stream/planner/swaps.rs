@@ -57,6 +57,7 @@ impl Planner {
         let node = &self.tree[id];
         let was_open = node.is.open;
         let can_open = match node.loaded {
+            _ if was_open && node.is.whole => true,
             // Opening during a revision could put new chunks beside old ones.
             Some(_) => {
                 (was_open || !node.is.changed)
@@ -65,7 +66,9 @@ impl Planner {
             // Nothing coarser covers for it, so any child is better than none.
             None => matches!(node.work, Work::GivenUp),
         };
-        if !(can_open && node.is.called && self.tree.links(id).first_child.is_some()) {
+        let opens = can_open && node.is.called && self.tree.links(id).first_child.is_some();
+        self.tree[id].is.whole = opens && (was_open && node.is.whole || node.loaded.is_some());
+        if !opens {
             self.close(id);
             return self.set_shown(id, true);
         }
@@ -90,9 +93,10 @@ impl Planner {
 
     pub(super) fn set_shown(&mut self, id: NodeId, is_shown: bool) {
         let node = &mut self.tree[id];
-        let Some(loaded) = node.loaded.as_mut().filter(|_| node.is.shown != is_shown) else {
+        if node.is.shown == is_shown {
             return;
-        };
+        }
+        let Some(loaded) = &mut node.loaded else { return };
         (node.is.shown, loaded.was_shown) = (is_shown, true);
         if is_shown {
             self.events.push_back(Event::Show(loaded.id));

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::{Job, Planner};
+use super::{Built, Job, Planner};
 use crate::error::{Error, ErrorKind};
 use crate::noise::{hash, unit};
 use crate::stream::spares::Spares;
-use crate::stream::{Chunk, ChunkKey, ChunkSource, StreamSettings, Viewer};
+use crate::stream::{ChunkKey, ChunkSource, StreamSettings, Viewer};
 use host::{BYTES, Host, Squares};
 
 /// A planner, with workers that finish jobs in whatever order they are told to.
@@ -60,7 +60,7 @@ impl Rig {
             if job.key.level < Squares::TOP && self.random() < self.failing {
                 built = Err(Error::new(ErrorKind::Source, "bad luck"));
             }
-            self.planner.finish(job, built.map(|()| Chunk::new(parcel)));
+            self.planner.finish(job, built.map(|()| Built::new(parcel)));
         }
     }
 

@@ -45,6 +45,8 @@ pub(super) struct Flags {
     pub called: bool,
     /// Its children stand in for it.
     pub open: bool,
+    /// While it is open: it and all its children are known to be loaded.
+    pub whole: bool,
     pub shown: bool,
     /// What is shown of it or below it may have to change.
     pub dirty: bool,
@@ -69,7 +71,7 @@ pub(super) struct Links {
     pub next_sibling: Option<NodeId>,
 }
 
-/// In this order, so that a decision reads two cache lines.
+/// In this order, so that a decision reads one cache line.
 #[repr(C, align(64))]
 pub(super) struct Node {
     /// Like [`Links::due`], for itself alone.
@@ -77,9 +79,9 @@ pub(super) struct Node {
     pub parent: Option<NodeId>,
     pub is: Flags,
     pub depth: u8,
-    pub failures: u8,
     pub plan: ChunkPlan,
     pub key: ChunkKey,
+    pub failures: u8,
     pub work: Work,
     /// Names the request that `work` is about; 0 if there is none.
     pub serial: u64,
