@@ -29,7 +29,7 @@ const FIRST_WAIT: Duration = Duration::from_secs(2);
 /// The most seconds that one frame plays, so that a stall does not throw the player ahead.
 const LONGEST_FRAME: f64 = 0.25;
 /// The streamer's detail, and the most pixels drawn, at low quality on a software renderer.
-const SOFTWARE_LIMITS: (f64, f64) = (0.25, 640.0 * 360.0);
+const SOFTWARE_LIMITS: (f64, f64) = (0.12, 480.0 * 270.0);
 /// The same on a GPU.
 const LOW_LIMITS: (f64, f64) = (0.6, 1920.0 * 1080.0);
 /// The share of a shown timing that each frame replaces.
