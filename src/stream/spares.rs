@@ -53,13 +53,13 @@ impl Spares {
     /// every buffer would be as large as the largest chunk.
     pub fn take(self: &Arc<Self>, key: ChunkKey, bytes: usize) -> Box<Parcel> {
         let mut shelf = self.0.lock();
-        let fits = |&at: &usize| {
-            let (layer, size, _) = shelf.parcels[at];
-            layer == key.layer && size / 4 <= bytes + size_of::<Parcel>()
-        };
-        let found = (0..shelf.parcels.len()).rev().take(SEARCHED).find(fits);
-        // A new buffer takes the place of the oldest, or those that fit nothing would pile up.
-        let removed = match found {
+        let newest = (0..shelf.parcels.len()).rev().take(SEARCHED);
+        let mut of_layer = newest.filter(|&at| shelf.parcels[at].0 == key.layer).peekable();
+        let first = of_layer.peek().copied();
+        let found = of_layer.find(|&at| shelf.parcels[at].1 / 4 <= bytes + size_of::<Parcel>());
+        // A new buffer takes the place of one that is too large, or else of the oldest, so that
+        // those that fit nothing do not pile up.
+        let removed = match found.or(first) {
             Some(at) => shelf.parcels.swap_remove_back(at),
             None => shelf.parcels.pop_front(),
         };
