@@ -54,9 +54,13 @@ impl Spares {
     pub fn take(self: &Arc<Self>, key: ChunkKey, bytes: usize) -> Box<Parcel> {
         let mut shelf = self.0.lock();
         let newest = (0..shelf.parcels.len()).rev().take(SEARCHED);
-        let mut of_layer = newest.filter(|&at| shelf.parcels[at].0 == key.layer).peekable();
-        let first = of_layer.peek().copied();
-        let found = of_layer.find(|&at| shelf.parcels[at].1 / 4 <= bytes + size_of::<Parcel>());
+        let of_layer = newest.filter(|&at| shelf.parcels[at].0 == key.layer);
+        let of_size = |least: usize| {
+            let sizes = least..=bytes.saturating_add(size_of::<Parcel>()).saturating_mul(4);
+            of_layer.clone().find(|&at| sizes.contains(&shelf.parcels[at].1))
+        };
+        // Growing a small one is the second choice, or in time all would have grown.
+        let (found, first) = (of_size(bytes / 2).or_else(|| of_size(0)), of_layer.clone().next());
         // A new buffer takes the place of one that is too large, or else of the oldest, so that
         // those that fit nothing do not pile up.
         let removed = match found.or(first) {

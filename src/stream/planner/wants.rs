@@ -17,6 +17,8 @@ const MAX_DEPTH: u8 = 64;
 pub(super) const PACING: f64 = 24.0;
 /// Metres. More would hold memory behind a viewer, and prevent no more thrash.
 const MAX_HYSTERESIS: f64 = 80.0;
+/// The same for a root, which leaves a hole if it is late.
+const MAX_ROOT_HYSTERESIS: f64 = 480.0;
 /// Metres after which the odometer starts again, so that it stays precise.
 const ODOMETER_LIMIT: f64 = 1e8;
 
@@ -38,14 +40,15 @@ impl Gaps {
         Self { enter: far, stay: far, ahead: far, keep: far }
     };
 
-    /// `ahead` lies out by half the hysteresis if `is_early`. `share` multiplies the room for moving.
+    /// For a root, `ahead` lies out by half the hysteresis. `share` multiplies the room for moving.
     #[inline]
-    pub fn new(gazes: &[Gaze], area: &Rect, distance: f64, is_early: bool, share: f64) -> Self {
+    pub fn new(gazes: &[Gaze], area: &Rect, distance: f64, is_root: bool, share: f64) -> Self {
+        let most = if is_root { MAX_ROOT_HYSTERESIS } else { MAX_HYSTERESIS };
         gazes.iter().fold(Self::FAR, |least, gaze| {
             let (away, border) = (area.distance(gaze.at), distance.min(gaze.range));
-            let hysteresis = (border * (Surroundings::KEEP - 1.0)).min(MAX_HYSTERESIS);
+            let hysteresis = (border * (Surroundings::KEEP - 1.0)).min(most);
             let (stay, length) = (away - border - hysteresis, gaze.ahead_length * share);
-            let early = if is_early { border + hysteresis / 2.0 } else { border };
+            let early = if is_root { border + hysteresis / 2.0 } else { border };
             // Far off, a bound will do.
             let mut ahead = away - length - early;
             if ahead < length && length > 1e-6 {
