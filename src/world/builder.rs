@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::World;
-use super::structure::{Site, Structure};
+use super::structure::Structure;
 use crate::error::Result;
 use crate::terminal::Terminal;
 use crate::terrain::{Edit, Landscape, Terrain};
+use crate::track::Land;
 
 /// Adds a structure to a world that has its ground.
 type Addition = Arc<dyn Fn(&mut World) -> Result<()> + Send + Sync>;
@@ -43,7 +44,7 @@ impl WorldBuilder {
 
     pub(super) fn structure<T: Structure>(
         mut self,
-        build: impl Fn(&Site) -> Result<T> + Send + Sync + 'static,
+        build: impl Fn(&Land) -> Result<T> + Send + Sync + 'static,
     ) -> Self {
         self.additions.push(Arc::new(move |world| world.add_structure(build(&world.site)?)));
         self
@@ -55,7 +56,7 @@ impl WorldBuilder {
         let landscape = Landscape::new(&self.terrain.unwrap_or(Terrain::flat(0.0)), self.seed)?;
         let (ground, revision) = landscape.natural();
         let mut world = World {
-            site: Site { seed: self.seed, ground, water: landscape.water(), revision },
+            site: Land { seed: self.seed, ground, water: landscape.water(), revision },
             landscape: has_ground.then_some(landscape),
             structures: Arc::new([]),
             last_layer: 0,

@@ -12,11 +12,12 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use builder::WorldBuilder;
-use structure::{Placed, Site};
+use structure::Placed;
 pub use triangles::Triangles;
 
 use crate::error::{Error, Result};
 use crate::terrain::{Edit, EditId, Landscape};
+use crate::track::Land;
 
 /// A world: a pure function of its description and its seed. Stream it, and ask it what is where.
 ///
@@ -35,7 +36,8 @@ use crate::terrain::{Edit, EditId, Landscape};
 /// ```
 #[derive(Clone)]
 pub struct World {
-    site: Site,
+    /// The ground before edits and earthworks, which structures are built on.
+    site: Land,
     landscape: Option<Landscape>,
     structures: Arc<[Placed]>,
     /// The highest layer given to a structure so far.

@@ -7,7 +7,8 @@ use super::World;
 use crate::collide::Collider;
 use crate::error::{Result, check_range};
 use crate::stream::ChunkSource;
-use crate::surface::{Earthwork, HeightField, Rect};
+use crate::surface::{Earthwork, Rect};
+use crate::track::Land;
 
 /// Every query asks each one, so many more would be slow.
 const MAX_STRUCTURES: usize = 256;
@@ -17,16 +18,6 @@ pub(crate) trait Structure: ChunkSource + Collider + Earthwork + Any {
     /// A number that changes whenever the earthwork does within `area`, and is the same otherwise
     /// wherever that is cheap to tell. Asked only where the earthwork `touches`.
     fn earthwork_revision(&self, area: &Rect) -> u64;
-}
-
-/// What a structure is built on: the ground before edits and earthworks.
-#[derive(Clone)]
-pub(super) struct Site {
-    pub seed: u64,
-    pub ground: Arc<dyn HeightField>,
-    pub water: Option<f64>,
-    /// Changes with any of the above.
-    pub revision: u64,
 }
 
 #[derive(Clone)]
@@ -43,7 +34,7 @@ impl Placed {
 }
 
 impl World {
-    pub(super) fn site(&self) -> &Site {
+    pub(super) fn site(&self) -> &Land {
         &self.site
     }
 

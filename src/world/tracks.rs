@@ -1,15 +1,15 @@
 //! The tracks of a world.
 
-use super::structure::{Site, Structure};
+use super::structure::Structure;
 use super::{World, WorldBuilder};
 use crate::error::{Error, Result};
 use crate::surface::Rect;
-use crate::track::{Land, Road, Track};
+use crate::track::{Road, Track};
 
 impl WorldBuilder {
     /// Adds a track. A world may hold up to 255; they are numbered from 0, in this order.
     pub fn track(self, track: Track) -> Self {
-        self.structure(move |site| road(&track, site))
+        self.structure(move |site| Road::new(&track, site))
     }
 }
 
@@ -26,13 +26,13 @@ impl World {
 
     /// Adds a track after the others, and gives its index. Collision has it at once.
     pub fn add_track(&mut self, track: Track) -> Result<usize> {
-        self.add_structure(road(&track, self.site())?)?;
+        self.add_structure(Road::new(&track, self.site())?)?;
         Ok(self.tracks().count() - 1)
     }
 
     /// Puts another track in the place of one. A streamer rebuilds only the chunks that differ.
     pub fn replace_track(&mut self, index: usize, track: Track) -> Result<()> {
-        let is_done = self.replace_structure(index, road(&track, self.site())?);
+        let is_done = self.replace_structure(index, Road::new(&track, self.site())?);
         is_done.then_some(()).ok_or_else(|| self.no_track(index))
     }
 
@@ -48,11 +48,6 @@ impl World {
             format_args!("is {index}; it must be under {count}, the number of tracks"),
         )
     }
-}
-
-fn road(track: &Track, site: &Site) -> Result<Road> {
-    let Site { seed, ground, water, revision } = site.clone();
-    Road::new(track, &Land { seed, ground, water, revision })
 }
 
 impl Structure for Road {
