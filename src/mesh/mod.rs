@@ -1,10 +1,14 @@
 //! Vertices, indices, materials and the models made of them.
 
+mod compact;
+pub(crate) mod grid;
 mod indices;
 mod material;
 mod model;
 mod triangles;
 
+pub(crate) use compact::HORIZON;
+pub use compact::{CompactMesh, CompactVertex};
 pub use indices::Indices;
 pub use material::{Material, Texture, Transparency};
 pub use model::{Instance, Model, Props, SharedModel};

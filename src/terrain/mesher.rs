@@ -2,21 +2,19 @@
 //!
 //! The loops run over whole arrays without branches, so that each vector level vectorises them.
 
-use std::sync::LazyLock;
-
 use fearless_simd::Level;
 
-use super::ladder::CELLS;
-use crate::mesh::{Mesh, Morph};
+use crate::mesh::grid::{CELLS, EDGES, VERTICES, share_indices};
+pub(super) use crate::mesh::grid::{GRID, SIDE};
+use crate::mesh::{CompactMesh, CompactVertex, HORIZON, Mesh, Morph};
 use crate::noise::dispatch;
 
-/// Vertices along a chunk's side.
-pub(super) const SIDE: usize = CELLS + 1;
-/// Vertices of the surface, X fastest. The skirts follow them.
-pub(super) const GRID: usize = SIDE * SIDE;
-const VERTICES: usize = GRID + 4 * SIDE;
+const _: () = assert!(CELLS == super::ladder::CELLS);
 /// The bytes of a chunk's mesh.
 pub(super) const MESH_BYTES: usize = VERTICES * (2 * size_of::<[f32; 3]>() + size_of::<Morph>());
+/// The bytes of a chunk's compact mesh.
+#[allow(dead_code)]
+pub(super) const COMPACT_BYTES: usize = VERTICES * size_of::<CompactVertex>();
 /// Room before and after a plane, so that every vertex can read all its neighbours.
 const PAD: usize = 48;
 const _: () = assert!(PAD > SIDE);
@@ -94,39 +92,6 @@ static ODD: [[u32; GRID]; 2] = {
     odd
 };
 
-/// The first vertex and the stride of the north, south, west and east edges.
-const EDGES: [(usize, usize); 4] = [(0, 1), (CELLS * SIDE, 1), (0, SIDE), (CELLS, SIDE)];
-
-static INDICES: LazyLock<Vec<u16>> = LazyLock::new(|| {
-    let mut indices = Vec::new();
-    // Narrow bands keep the last row's vertices in a GPU's cache.
-    for band in (0..CELLS).step_by(8) {
-        for corner in
-            (0..CELLS).flat_map(|row| (band..band + 8).map(move |column| row * SIDE + column))
-        {
-            indices.extend([
-                corner,
-                corner + SIDE,
-                corner + SIDE + 1,
-                corner,
-                corner + SIDE + 1,
-                corner + 1,
-            ]);
-        }
-    }
-    for (edge, (first, stride)) in EDGES.into_iter().enumerate() {
-        for step in 0..CELLS {
-            let (top, hem) = (first + step * stride, GRID + edge * SIDE + step);
-            let (mut from, mut to) = ([top, hem], [top + stride, hem + 1]);
-            if edge == 1 || edge == 2 {
-                std::mem::swap(&mut from, &mut to);
-            }
-            indices.extend([from[0], to[0], to[1], from[0], to[1], from[1]]);
-        }
-    }
-    indices.into_iter().map(|index| index as u16).collect()
-});
-
 /// Fills `mesh`, whose cells are `cell` metres wide, and gives its lowest and highest Y.
 /// `skirts` are the depths on the north, south, west and east.
 pub(super) fn build(
@@ -136,12 +101,57 @@ pub(super) fn build(
     skirts: [f32; 4],
     mesh: &mut Mesh,
 ) -> [f32; 2] {
-    mesh.indices.share(&INDICES);
+    share_indices(&mut mesh.indices);
     dispatch!(level, _simd => fill(samples, cell, skirts, mesh))
 }
 
+/// The same for a compact mesh.
+#[allow(dead_code)]
+pub(super) fn build_compact(
+    level: Level,
+    samples: &mut Samples,
+    cell: f32,
+    skirts: [f32; 4],
+    mesh: &mut CompactMesh,
+) -> [f32; 2] {
+    mesh.cell = cell;
+    mesh.vertices.resize(VERTICES, CompactVertex::default());
+    dispatch!(level, _simd => fill_compact(samples, skirts, &mut mesh.vertices))
+}
+
 #[inline(always)]
-fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> [f32; 2] {
+fn fill_compact(samples: &mut Samples, skirts: [f32; 4], out: &mut [CompactVertex]) -> [f32; 2] {
+    prepare(samples);
+    let Samples { heights, along_x, along_z, up, halfway: [target, x, y, z], .. } = &*samples;
+    let pack = |[x, y, z]: [&Plane; 3], index: usize| {
+        let (x, y, z) = (x.values()[index], y.values()[index], z.values()[index]);
+        let scale = HORIZON / (x.abs() + y + z.abs());
+        let byte = |value: f32| (value * scale + 12_582_912.0).to_bits() & 0xFF;
+        byte(x + z) | byte(x - z) << 8
+    };
+    let words: &mut [[u32; 3]] = bytemuck::cast_slice_mut(&mut out[..GRID]);
+    for (index, out) in words[..GRID].iter_mut().enumerate() {
+        let normals = pack([along_x, up, along_z], index) | pack([x, y, z], index) << 16;
+        *out =
+            [heights.values()[index].to_bits(), target.values()[index].to_bits(), normals.to_le()];
+    }
+    let [own, target] = [range(heights.values()), range(target.values())];
+    let (mut lowest, highest) = (own[0].min(target[0]), own[1].max(target[1]));
+    for (edge, ((first, stride), depth)) in EDGES.into_iter().zip(skirts).enumerate() {
+        for step in 0..SIDE {
+            let top = out[first + step * stride];
+            let bottom = top.height.min(top.morph_height) - depth;
+            out[GRID + edge * SIDE + step] =
+                CompactVertex { height: bottom, morph_height: bottom, ..top };
+            lowest = if bottom < lowest { bottom } else { lowest };
+        }
+    }
+    [lowest, highest]
+}
+
+/// Turns the slopes into unit normals, and finds the parent's heights and normals.
+#[inline(always)]
+fn prepare(samples: &mut Samples) {
     let Samples { heights, along_x, along_z, parent_heights, has_parent_heights, up, halfway } =
         samples;
     for ((x, y), z) in
@@ -156,13 +166,18 @@ fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> 
     {
         on_parent(plane, halfway.values_mut());
     }
+}
 
+#[inline(always)]
+fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> [f32; 2] {
+    prepare(samples);
+    let Samples { heights, along_x, along_z, up, halfway, .. } = &*samples;
     mesh.positions.resize(VERTICES, [0.0; 3]);
     mesh.normals.resize(VERTICES, [0.0; 3]);
     mesh.morphs.resize(VERTICES, bytemuck::Zeroable::zeroed());
     write_positions(heights.values(), cell, &mut mesh.positions[..GRID]);
     write_normals([along_x.values(), up.values(), along_z.values()], &mut mesh.normals[..GRID]);
-    let [target, x, y, z] = &*halfway;
+    let [target, x, y, z] = halfway;
     write_morphs(
         [target.values(), x.values(), y.values(), z.values()],
         bytemuck::cast_slice_mut(&mut mesh.morphs[..GRID]),
