@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use yonder::files::{WorldFile, write_model};
 
+use crate::record::{check, record};
 use crate::samples::{Folder, png, tile};
-use crate::worlds::fingerprint;
 
 fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -23,23 +23,13 @@ fn world_files(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// `YONDER_BLESS=1` writes the hashes anew. That is for adding a fixture: if an old one's hashes
-/// change, so have the worlds that people saved.
 #[test]
-fn version_1_files_keep_their_hashes() {
-    let mut hashes = String::from("file ground solid shown\n");
-    for path in world_files(&fixture("")) {
-        let [ground, solid, shown] = fingerprint(&WorldFile::read(&path).unwrap().build().unwrap());
-        hashes += &format!(
-            "{} {ground:016x} {solid:016x} {shown:016x}\n",
-            path.file_name().unwrap().display()
-        );
-    }
-    if std::env::var_os("YONDER_BLESS").is_some() {
-        std::fs::write(fixture("hashes.txt"), &hashes).unwrap();
-    }
-    let golden = std::fs::read_to_string(fixture("hashes.txt")).unwrap();
-    assert_eq!(Vec::from_iter(hashes.lines()), Vec::from_iter(golden.lines()));
+fn version_1_files_keep_their_worlds() {
+    let lines = world_files(&fixture("")).into_iter().map(|path| {
+        let world = WorldFile::read(&path).unwrap().build().unwrap();
+        record(path.file_name().unwrap().to_str().unwrap(), &world, [0.0; 2])
+    });
+    check(&lines.collect::<String>(), &fixture("values.txt"));
 }
 
 #[test]

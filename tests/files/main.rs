@@ -8,6 +8,8 @@ mod golden;
 mod heightmaps;
 mod obj;
 mod real;
+#[path = "../golden/record.rs"]
+mod record;
 mod samples;
 mod world_reading;
 mod world_saving;

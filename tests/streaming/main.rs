@@ -1,7 +1,6 @@
 //! The streamer with its real workers, as a host sees it.
 
 mod faults;
-mod golden;
 mod hosting;
 mod stress;
 
