@@ -118,6 +118,10 @@ pub(crate) trait Earthwork: Send + Sync {
     /// query, so it must be quick and allocate nothing.
     fn touches(&self, area: &Rect) -> bool;
 
+    /// A number that changes whenever the earthwork does within `area`, and is the same otherwise
+    /// wherever that is cheap to tell. Asked only where it `touches`.
+    fn revision(&self, area: &Rect) -> u64;
+
     /// The reshaped ground, given the natural `ground` there. Continuous, with its exact gradient,
     /// and `ground` itself, bit for bit, away from the structure.
     fn reshape(&self, x: f64, z: f64, ground: Sample) -> Sample;

@@ -122,6 +122,10 @@ impl Earthwork for Building {
         self.layout.apron.progress_in(area)[0] < 1.0
     }
 
+    fn revision(&self, _: &Rect) -> u64 {
+        self.layout.revision
+    }
+
     #[inline]
     fn reshape(&self, _: f64, z: f64, ground: Sample) -> Sample {
         let apron = &self.layout.apron;

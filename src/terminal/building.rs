@@ -130,11 +130,6 @@ impl Building {
         Ok(Tour::new(self.clone(), check_point("position", position.into())?.into()))
     }
 
-    /// A number that differs between terminals.
-    pub(crate) fn revision(&self) -> u64 {
-        self.layout.revision
-    }
-
     /// Passes `station` through if the hall is within the world there.
     fn check_station(&self, setting: &str, station: f64) -> Result<f64> {
         let (wave, start) = (&self.layout.wave, self.layout.settings.start[0]);

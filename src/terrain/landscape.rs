@@ -12,7 +12,7 @@ use super::{Edit, EditId, Terrain};
 use crate::collide::{Cast, Contact, cast_area, cast_on_height, checked_sample, nearest_on_height};
 use crate::error::{Result, check_range};
 use crate::noise::{BATCH, hash};
-use crate::surface::{Bounds, Earthwork, HeightField, Rect, Sample};
+use crate::surface::{Bounds, Earthwork, HeightField, Rect, Sample, grid_point};
 
 /// Per metre. A bound above this is so loose that judging the curvature from samples is quicker.
 const LOOSE_CURVATURE: f64 = 4.0;
@@ -101,6 +101,12 @@ impl Landscape {
         self.edits.all()
     }
 
+    /// A number that changes whenever the earthworks in `area` do; 0 if there are none.
+    pub(super) fn earthwork_revision(&self, area: &Rect) -> u64 {
+        let touching = self.earthworks.iter().filter(|earthwork| earthwork.touches(area));
+        touching.fold(0, |state, earthwork| hash(state, [earthwork.revision(area) as i64]))
+    }
+
     pub(super) fn ladder(&self) -> &Ladder {
         self.seeded.ladder.get_or_init(|| Ladder::measure(&self.seeded.natural))
     }
@@ -181,6 +187,43 @@ impl Landscape {
 }
 
 impl View<'_> {
+    /// Turns the base plus the noise into the ground, on a square grid with `side` samples a side,
+    /// X fastest.
+    pub fn reshape_grid(&self, square: &Rect, side: usize, samples: &mut [Sample]) {
+        let step = square.size()[0] / (side - 1) as f64;
+        for (index, sample) in samples.iter_mut().enumerate() {
+            let [x, z] = grid_point(square.min, step, side, index);
+            *sample = self.natural.complete(x, z, *sample);
+        }
+        self.edits.into_iter().for_each(|edits| edits.apply_grid(square, side, samples));
+        for earthwork in self.earthworks.iter().filter(|earthwork| earthwork.touches(square)) {
+            earthwork.reshape_grid(square.min, step, side, samples);
+        }
+    }
+
+    pub fn has_earthworks(&self) -> bool {
+        !self.earthworks.is_empty()
+    }
+
+    /// Lowers each of `ceilings`, laid out as in `reshape_grid`, under every deck within `reach`.
+    pub fn ceiling_grid(
+        &self,
+        corner: [f64; 2],
+        step: f64,
+        side: usize,
+        reach: f64,
+        ceilings: &mut [f64],
+    ) {
+        for earthwork in self.earthworks {
+            earthwork.ceiling_grid(corner, step, side, reach, ceilings);
+        }
+    }
+
+    /// Whether something of `radius` standing at the point would be in a structure's way.
+    pub fn is_occupied(&self, x: f64, z: f64, radius: f64) -> bool {
+        self.earthworks.iter().any(|earthwork| earthwork.occupies(x, z, radius))
+    }
+
     /// The ground, given the noise there.
     #[inline(always)]
     pub fn on_noise(&self, x: f64, z: f64, noise: [f32; 3]) -> Sample {

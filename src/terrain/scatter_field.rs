@@ -130,12 +130,11 @@ impl ScatterField {
         let scale = self.kind.scales[0]
             + (self.kind.scales[1] - self.kind.scales[0]) * share(bits, 0) * share(bits, 0);
         let clearance = (self.model_radius * scale).min(MAX_CLEARANCE);
-        (fits
-            && !view
-                .earthworks
-                .iter()
-                .any(|earthwork| earthwork.occupies(spot.x, spot.z, clearance)))
-        .then_some(Standing { ground, scale, bits })
+        (fits && !view.is_occupied(spot.x, spot.z, clearance)).then_some(Standing {
+            ground,
+            scale,
+            bits,
+        })
     }
 
     /// The share of spots that are taken here: value noise, steepened into patches.

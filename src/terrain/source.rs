@@ -1,7 +1,6 @@
 //! The landscape as a quadtree of chunks.
 
 use std::cell::Cell;
-use std::sync::Arc;
 
 use super::Landscape;
 use super::ladder::{CELLS, NEAR_ERROR, ROOT_LEVEL, ROOT_SIZE, chunk_size, footprint};
@@ -12,7 +11,7 @@ use crate::collide::{Part, not_finite};
 use crate::error::{Error, Result, WORLD_LIMIT};
 use crate::noise::{hash, vector_level};
 use crate::stream::{ChunkData, ChunkKey, ChunkPlan, ChunkSource, Surroundings};
-use crate::surface::{Earthwork, Rect, Sample, grid_point};
+use crate::surface::{Rect, Sample, grid_point};
 
 /// Metres. A chunk this far above or below the terrain's base gets an origin near its own height,
 /// since `f32` would no longer hold a millimetre.
@@ -36,16 +35,6 @@ fn surroundings(square: &Rect) -> Rect {
 }
 
 impl Landscape {
-    /// Calls `mix` with the index of each earthwork that can change the chunk, and the area to ask it about.
-    pub fn earthworks_of(&self, footprint: Rect, mut mix: impl FnMut(usize, &Rect)) {
-        let area = surroundings(&footprint);
-        self.earthworks
-            .iter()
-            .enumerate()
-            .filter(|(_, earthwork)| earthwork.touches(&area))
-            .for_each(|(index, _)| mix(index, &area));
-    }
-
     fn build_ground(
         &self,
         key: ChunkKey,
@@ -87,22 +76,13 @@ impl Scratch {
     /// Applies everything but the noise to the samples, and gives the height they are relative to.
     fn reshape(&mut self, view: &View<'_>, square: &Rect) -> Result<f64> {
         let (samples, cell) = (&mut *self.samples, square.size()[0] / CELLS as f64);
-        let area = surroundings(square);
-        let earthworks = || {
-            view.earthworks
-                .iter()
-                .filter(|earthwork: &&Arc<dyn Earthwork>| earthwork.touches(&area))
-        };
         self.exact.clear();
         self.exact.extend((0..GRID).map(|index| {
-            let [x, z] = grid_point(square.min, cell, SIDE, index);
             let noise = [&samples.heights, &samples.along_x, &samples.along_z]
                 .map(|plane| plane.values()[index]);
-            view.natural.complete(x, z, view.natural.sample_of(noise))
+            view.natural.sample_of(noise)
         }));
-        view.edits.into_iter().for_each(|edits| edits.apply_grid(square, SIDE, &mut self.exact));
-        earthworks()
-            .for_each(|earthwork| earthwork.reshape_grid(square.min, cell, SIDE, &mut self.exact));
+        view.reshape_grid(square, SIDE, &mut self.exact);
 
         // Slopes are squared in `f32`, so they must stay well under its limit.
         let is_sound = |sample: &Sample| {
@@ -126,7 +106,7 @@ impl Scratch {
             samples.along_z.values_mut()[index] = sample.gradient.y as f32;
         }
 
-        samples.has_parent_heights = !view.earthworks.is_empty();
+        samples.has_parent_heights = view.has_earthworks();
         if samples.has_parent_heights {
             samples.parent_heights.values_mut().copy_from_slice(samples.heights.values());
             for (stride, plane) in [(1, &mut samples.heights), (2, &mut samples.parent_heights)] {
@@ -134,15 +114,8 @@ impl Scratch {
                 self.ceilings.clear();
                 self.ceilings.resize(side * side, f64::INFINITY);
                 // A triangle with all its corners under the deck is under it too.
-                earthworks().for_each(|earthwork| {
-                    earthwork.ceiling_grid(
-                        square.min,
-                        step,
-                        side,
-                        step * std::f64::consts::SQRT_2,
-                        &mut self.ceilings,
-                    )
-                });
+                let reach = step * std::f64::consts::SQRT_2;
+                view.ceiling_grid(square.min, step, side, reach, &mut self.ceilings);
                 for (index, ceiling) in self.ceilings.iter().enumerate() {
                     let height =
                         &mut plane.values_mut()[(index / side * SIDE + index % side) * stride];
@@ -183,7 +156,8 @@ impl ChunkSource for Landscape {
             .map(|field| field.likely_bytes(&square, ladder.nearest_shown(key.level)));
         let mut plan = ChunkPlan::new(square, MESH_BYTES + scatter.sum::<usize>());
         let edits = self.edits.revision(&square);
-        plan.revision = hash(self.seeded.revision, [edits as i64]);
+        let earthworks = self.earthwork_revision(&surroundings(&square));
+        plan.revision = hash(self.seeded.revision, [edits as i64, earthworks as i64]);
         // Curvature κ moves the middle of a diagonal by κ · cell² / 4; edits get half of what is allowed.
         let cell = chunk_size(key.level) / CELLS as f64;
         if key.level > ladder.leaf

@@ -11,9 +11,9 @@ use crate::path::Span;
 use crate::surface::{Bounds, Rect, Sample};
 
 /// Metres from the lower edge of the deck down to the bed: more than a coarse deck sags.
-const DROP: f64 = 0.35;
+pub(super) const DROP: f64 = 0.35;
 /// Metres of level ground beyond the walls.
-const VERGE: f64 = 1.5;
+pub(super) const VERGE: f64 = 1.5;
 /// Metres over which a cutting and an embankment fade out.
 const CUT_WIDTH: f64 = 36.0;
 const FILL_WIDTH: f64 = 16.0;
@@ -38,11 +38,11 @@ const UPRIGHT: f64 = 0.9;
 pub(super) struct Bed {
     ends: [DVec2; 2],
     /// Unit directions at the ends; zero for an upright span, whose bed is a disc.
-    ways: [DVec2; 2],
+    pub ways: [DVec2; 2],
     pub levels: [f64; 2],
-    length: f64,
+    pub length: f64,
     /// Metres from the middle within which it applies in full.
-    flat: f64,
+    pub flat: f64,
     /// Whether another bed goes on from each end.
     continued: [bool; 2],
     /// The grade at which it gives way past such an end.
@@ -192,38 +192,22 @@ impl Bed {
 
     /// How far along its chord `point` is, from 0 to 1, and how far from it.
     #[inline]
-    fn project(&self, point: DVec2) -> (f64, f64) {
+    pub fn project(&self, point: DVec2) -> (f64, f64) {
         let (chord, from_start) = (self.ends[1] - self.ends[0], point - self.ends[0]);
         let share = (from_start.dot(chord) / (self.length * self.length + 1e-18)).clamp(0.0, 1.0);
         (share, from_start.distance(chord * share))
     }
 
+    /// Whether its deck passes lower than `point`, within `radius` of it on the map.
+    pub fn has_deck_under(&self, point: DVec3, radius: f64) -> bool {
+        let (share, distance) = self.project(point.xz());
+        let level = self.levels[0] + (self.levels[1] - self.levels[0]) * share;
+        distance <= self.flat - VERGE + radius && level + DROP < point.y
+    }
+
     /// Whether the flat part is within `reach` of `point`.
     pub fn is_near(&self, point: DVec2, reach: f64) -> bool {
         self.project(point).1 <= self.flat + reach
-    }
-
-    /// A height under all of the deck that is within `reach` of `point`, if any is.
-    #[inline]
-    pub fn ceiling(&self, point: DVec2, reach: f64) -> Option<f64> {
-        /// Metres above the bed, so that a fine mesh of the bed itself is left alone.
-        const SLACK: f64 = 0.08;
-        /// Coarse ground keeps this much farther down, per metre of reach and at most, or a depth
-        /// buffer could not tell it from the deck.
-        const SINK: [f64; 2] = [0.02, 4.0];
-        let (share, distance) = self.project(point);
-        let deck = self.flat - VERGE / 2.0;
-        if distance > deck + reach {
-            return None;
-        }
-        let skew = deck * self.ways[0].distance(self.ways[1]) / 2.0;
-        let slide = (reach + skew) / self.length.max(1e-9);
-        let level =
-            |share: f64| self.levels[0] + (self.levels[1] - self.levels[0]) * share.clamp(0.0, 1.0);
-        let lowest = level(share - slide).min(level(share + slide));
-        let skew_allowance =
-            (level(share) - level(share - skew / self.length.max(1e-9))).abs().min(DROP / 4.0);
-        Some(lowest + SLACK + skew_allowance - (SINK[0] * reach).min(SINK[1]))
     }
 }
 

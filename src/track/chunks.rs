@@ -65,7 +65,7 @@ fn leg_spans(key: ChunkKey) -> Option<(i64, Range<usize>)> {
 impl ChunkSource for Road {
     fn roots(&self, surroundings: &Surroundings, keys: &mut Vec<ChunkKey>) {
         let area = surroundings.area(f64::INFINITY);
-        match &self.layout {
+        match &*self.layout {
             Layout::Authored(circuit) => circuit.part_tree.overlapping(&area, |index| {
                 let (place, part) = circuit.parts[index].name;
                 keys.push(ChunkKey::new(1, place, part));
@@ -80,7 +80,7 @@ impl ChunkSource for Road {
         let Some(level) = key.level.checked_sub(1) else {
             return;
         };
-        match &self.layout {
+        match &*self.layout {
             Layout::Authored(_) => keys.push(ChunkKey { level, ..key }),
             Layout::Endless(_) => keys.extend((0..BRANCHES).map(|branch| ChunkKey {
                 level,
@@ -92,7 +92,7 @@ impl ChunkSource for Road {
 
     fn plan(&self, key: ChunkKey) -> ChunkPlan {
         let level = usize::from(key.level);
-        let known = match &self.layout {
+        let known = match &*self.layout {
             Layout::Authored(circuit) => (circuit.part((key.x, key.z)))
                 .and_then(|part| Some((part.footprint, *part.bytes.get(level)?, part.revision))),
             Layout::Endless(endless) => leg_spans(key).map(|(leg, spans)| {
@@ -110,7 +110,7 @@ impl ChunkSource for Road {
             ChunkPlan::new(Rect::around([2.0 * WORLD_LIMIT; 2], 0.0), 0),
             |(footprint, bytes, revision)| ChunkPlan {
                 split_distance: LEVELS[level].split_distance,
-                revision,
+                revision: self.revision_among_neighbours(revision, &footprint),
                 ..ChunkPlan::new(footprint, bytes)
             },
         )
@@ -120,7 +120,7 @@ impl ChunkSource for Road {
         let missing =
             || Error::invalid("key", format_args!("is {key}, which this track does not have"));
         let level = LEVELS.get(usize::from(key.level)).ok_or_else(missing)?;
-        match &self.layout {
+        match &*self.layout {
             Layout::Authored(circuit) => {
                 let spans = circuit.part((key.x, key.z)).ok_or_else(missing)?.spans.clone();
                 self.lay(&circuit.stretch(), spans.len(), spans, level, data)
@@ -157,7 +157,8 @@ impl Road {
             };
             self.theme.lay_run(&run, data)?;
         }
-        for pillar in stretch.pillars[spans].as_flattened().iter().flatten() {
+        let pillars = stretch.pillars[spans].as_flattened().iter().flatten();
+        for pillar in pillars.filter(|pillar| self.has_room_for(pillar)) {
             pillar.add_to(
                 data.mesh_for(Look::textured(self.theme.pillar())),
                 origin,

@@ -6,7 +6,7 @@ use super::Road;
 use super::bed::{Bed, Envelope, REACH};
 use super::road::Layout;
 use super::stretch::Stretch;
-use crate::surface::{Bounds, Earthwork, Rect, Sample};
+use crate::surface::{Bounds, Earthwork, Rect, Sample, SampleGrid};
 
 /// Metres: for a wider area, bounds come from whole stretches instead of from each bed.
 const FINE_BOUNDS: f64 = 200.0;
@@ -40,64 +40,13 @@ pub(super) fn reshape(
     shaped
 }
 
-/// A square grid of samples.
-struct Grid {
-    corner: [f64; 2],
-    step: f64,
-    side: usize,
-}
-
-impl Grid {
-    fn area(&self) -> Rect {
-        Rect::new(self.corner, self.corner.map(|start| start + self.step * (self.side - 1) as f64))
-    }
-
-    /// Calls `visit` with the number and place of each sample in `area`.
-    #[inline(always)]
-    fn each(&self, area: &Rect, mut visit: impl FnMut(usize, DVec2)) {
-        let [columns, rows] = [0, 1].map(|axis| {
-            let index =
-                |at: f64| (((at - self.corner[axis]) / self.step + 1.0) as usize).min(self.side);
-            index(area.min[axis])..index(area.max[axis])
-        });
-        for row in rows {
-            let z = self.corner[1] + row as f64 * self.step;
-            for column in columns.clone() {
-                visit(
-                    row * self.side + column,
-                    DVec2::new(self.corner[0] + column as f64 * self.step, z),
-                );
-            }
-        }
-    }
-}
-
-impl Road {
-    /// Calls `visit` with each bed whose span's footprint overlaps `area`, and if it is solitary.
-    #[inline]
-    fn each_bed(&self, area: &Rect, mut visit: impl FnMut(&Bed, bool)) {
-        self.each_stretch(area, |stretch| {
-            stretch.overlapping(area, |index| visit(&stretch.beds[index], stretch.solitary));
-        });
-    }
-
-    /// A number that changes with the beds that can reach `area`.
-    pub(crate) fn bed_revision(&self, area: &Rect) -> u64 {
-        match &self.layout {
-            Layout::Authored(circuit) => {
-                circuit.bed_revision(&area.grown(REACH)) ^ u64::from(self.earthworks)
-            }
-            Layout::Endless(endless) => endless.revision,
-        }
-    }
-}
-
 impl Earthwork for Road {
     fn touches(&self, area: &Rect) -> bool {
-        match &self.layout {
-            Layout::Authored(circuit) => circuit.stretch().tree.touches(&area.grown(REACH)),
-            Layout::Endless(endless) => endless.touches(&area.grown(REACH)),
-        }
+        self.layout.touches(&area.grown(REACH))
+    }
+
+    fn revision(&self, area: &Rect) -> u64 {
+        self.layout.bed_revision(&area.grown(REACH)) ^ u64::from(self.earthworks)
     }
 
     fn reshape(&self, x: f64, z: f64, ground: Sample) -> Sample {
@@ -105,16 +54,16 @@ impl Earthwork for Road {
             return ground;
         }
         let area = Rect::around([x, z], REACH);
-        reshape(DVec2::new(x, z), ground, |visit| self.each_bed(&area, visit))
+        reshape(DVec2::new(x, z), ground, |visit| self.layout.each_bed(&area, visit))
     }
 
     fn reshape_grid(&self, corner: [f64; 2], step: f64, side: usize, samples: &mut [Sample]) {
         if !self.earthworks {
             return;
         }
-        let grid = Grid { corner, step, side };
+        let grid = SampleGrid { corner, step, side };
         let (area, mut before) = (grid.area().grown(REACH), Vec::new());
-        self.each_bed(&area, |bed, solitary| {
+        self.layout.each_bed(&area, |bed, solitary| {
             if !solitary && before.is_empty() {
                 before.extend_from_slice(samples);
             }
@@ -135,7 +84,7 @@ impl Earthwork for Road {
             return;
         }
         before.copy_from_slice(samples);
-        self.each_bed(&area, |bed, _| {
+        self.layout.each_bed(&area, |bed, _| {
             grid.each(&bed.reshaped_area(false), |index, point| {
                 if let Some(influence) = bed.influence(point, false) {
                     influence.cut(before[index], &mut samples[index]);
@@ -149,7 +98,7 @@ impl Earthwork for Road {
             return ground;
         }
         let (reached, radius) = (area.grown(REACH), DVec2::from(area.size()).length() / 2.0);
-        if let Layout::Endless(endless) = &self.layout
+        if let Layout::Endless(endless) = &*self.layout
             && let Some(envelope) = endless.envelope_of_many(&reached)
         {
             return envelope.reshape(ground, false);
@@ -162,7 +111,7 @@ impl Earthwork for Road {
             }
         };
         let mut steepest = Envelope::default();
-        self.each_stretch(&reached, |stretch: &Stretch| {
+        self.layout.each_stretch(&reached, |stretch: &Stretch| {
             solitary = stretch.solitary;
             if radius > FINE_BOUNDS {
                 return include(stretch.envelope, solitary);
@@ -200,22 +149,14 @@ impl Earthwork for Road {
         reach: f64,
         ceilings: &mut [f64],
     ) {
-        if !self.earthworks {
-            return;
+        if self.earthworks {
+            self.hold_under_deck(&SampleGrid { corner, step, side }, reach, ceilings);
         }
-        let grid = Grid { corner, step, side };
-        self.each_bed(&grid.area().grown(reach + CLEARING), |bed, _| {
-            grid.each(&bed.area(reach), |index, point| {
-                if let Some(ceiling) = bed.ceiling(point, reach) {
-                    ceilings[index] = ceilings[index].min(ceiling);
-                }
-            });
-        });
     }
 
     fn occupies(&self, x: f64, z: f64, radius: f64) -> bool {
         let mut found = false;
-        self.each_bed(&Rect::around([x, z], radius + 2.0 * CLEARING), |bed, _| {
+        self.layout.each_bed(&Rect::around([x, z], radius + 2.0 * CLEARING), |bed, _| {
             found |= bed.is_near(DVec2::new(x, z), radius + CLEARING);
         });
         found

@@ -199,6 +199,11 @@ impl Endless {
         first..=if in_band { last } else { first - 1 }
     }
 
+    /// A rectangle around all of it.
+    pub fn extent(&self) -> Rect {
+        Rect::new([-2.0 * WORLD_LIMIT, self.band[0]], [2.0 * WORLD_LIMIT, self.band[1]])
+    }
+
     pub fn touches(&self, area: &Rect) -> bool {
         let mut legs = self.legs(area);
         legs.end() - legs.start() > MANY_LEGS

@@ -12,6 +12,7 @@
 //! ```
 
 mod bed;
+mod ceiling;
 mod chunks;
 mod circuit;
 mod description;

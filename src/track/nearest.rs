@@ -7,6 +7,7 @@
 
 use glam::{DVec2, DVec3};
 
+use super::Road;
 use super::pillar::Pillar;
 use super::stretch::Stretch;
 use crate::collide::{Contact, Part, TrackPlace};
@@ -153,7 +154,7 @@ impl View {
 
 /// One query, and the best answer so far.
 pub(super) struct Search<'a> {
-    theme: &'a Theme,
+    road: &'a Road,
     pub point: DVec3,
     /// Shrinks to the distance of the best answer.
     pub reach: f64,
@@ -161,8 +162,8 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(theme: &'a Theme, point: DVec3, reach: f64) -> Self {
-        Self { theme, point, reach, best: None }
+    pub fn new(road: &'a Road, point: DVec3, reach: f64) -> Self {
+        Self { road, point, reach, best: None }
     }
 
     /// Looks at every span of `stretch` that could do better.
@@ -199,7 +200,7 @@ impl<'a> Search<'a> {
         depths: [f64; 2],
         [between, central]: [bool; 2],
     ) {
-        let (outline, past) = (self.theme.outline(span.variant), [-depths[0], depths[1]]);
+        let (outline, past) = (self.road.theme.outline(span.variant), [-depths[0], depths[1]]);
         for (end, past) in past.into_iter().enumerate() {
             let near = guard.caps[end] && past.abs() <= self.reach;
             if near && !self.try_cap(span, guard, outline, end, past) {
@@ -243,7 +244,7 @@ impl<'a> Search<'a> {
     ) -> bool {
         let view = View::new(span, outline, end as f64, self.point);
         let (flat, next) =
-            (view.point.truncate(), guard.beside[end].map(|next| self.theme.outline(next)));
+            (view.point.truncate(), guard.beside[end].map(|next| self.road.theme.outline(next)));
         let hidden =
             next.is_some_and(|next| next.contains(&next.widening.fit(view.ring.half_width), flat));
         if hidden {
@@ -369,7 +370,9 @@ impl<'a> Search<'a> {
     fn try_pillars(&mut self, pillars: &[Option<Pillar>; 2], station: f64) {
         for pillar in pillars.iter().flatten() {
             let (point, normal, distance) = pillar.nearest(self.point);
-            self.offer(point, normal, distance, station, pillar.offset);
+            if distance.abs() <= self.reach && self.road.has_room_for(pillar) {
+                self.offer(point, normal, distance, station, pillar.offset);
+            }
         }
     }
 

@@ -27,7 +27,7 @@ pub(super) struct Pillar {
     /// The gradient of that underside.
     slant: DVec2,
     pub bottom: f64,
-    radius: f64,
+    pub radius: f64,
     /// Metres to the left of the middle of the track.
     pub offset: f64,
 }

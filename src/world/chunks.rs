@@ -2,7 +2,6 @@
 
 use super::World;
 use crate::error::{Error, Result};
-use crate::noise::hash;
 use crate::stream::{ChunkData, ChunkKey, ChunkPlan, ChunkSource, Surroundings};
 use crate::surface::Rect;
 
@@ -42,14 +41,7 @@ impl ChunkSource for World {
         let Some(source) = self.layer(key.layer) else {
             return ChunkPlan::new(Rect::around([0.0; 2], 0.0), 0);
         };
-        let mut plan = source.plan(key.in_layer(0));
-        if let (0, Some(landscape)) = (key.layer, &self.landscape) {
-            landscape.earthworks_of(plan.footprint, |index, area| {
-                let earthwork = self.structures[index].structure.earthwork_revision(area);
-                plan.revision = hash(plan.revision, [earthwork as i64]);
-            });
-        }
-        plan
+        source.plan(key.in_layer(0))
     }
 
     fn build(&self, key: ChunkKey, data: &mut ChunkData) -> Result<()> {

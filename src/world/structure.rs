@@ -4,21 +4,18 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::World;
+use super::tracks::introduce_tracks;
 use crate::collide::Collider;
 use crate::error::{Result, check_range};
 use crate::stream::ChunkSource;
-use crate::surface::{Earthwork, Rect};
+use crate::surface::Earthwork;
 use crate::track::Land;
 
 /// Every query asks each one, so many more would be slow.
 const MAX_STRUCTURES: usize = 256;
 
 /// A built track or terminal. Its keys may use any layer: the world overwrites that field.
-pub(crate) trait Structure: ChunkSource + Collider + Earthwork + Any {
-    /// A number that changes whenever the earthwork does within `area`, and is the same otherwise
-    /// wherever that is cheap to tell. Asked only where the earthwork `touches`.
-    fn earthwork_revision(&self, area: &Rect) -> u64;
-}
+pub(crate) trait Structure: ChunkSource + Collider + Earthwork + Any {}
 
 #[derive(Clone)]
 pub(super) struct Placed {
@@ -72,6 +69,7 @@ impl World {
     fn change_structures(&mut self, change: impl FnOnce(&mut Vec<Placed>)) {
         let mut structures = self.structures.to_vec();
         change(&mut structures);
+        introduce_tracks(&mut structures);
         if let Some(landscape) = &mut self.landscape {
             let earthwork = |placed: &Placed| placed.structure.clone() as Arc<dyn Earthwork>;
             landscape.earthworks = structures.iter().map(earthwork).collect();

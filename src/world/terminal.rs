@@ -3,7 +3,6 @@
 use super::structure::Structure;
 use super::{World, WorldBuilder};
 use crate::error::Result;
-use crate::surface::Rect;
 use crate::terminal::{Building, Terminal};
 
 impl WorldBuilder {
@@ -26,8 +25,4 @@ impl World {
     }
 }
 
-impl Structure for Building {
-    fn earthwork_revision(&self, _: &Rect) -> u64 {
-        self.revision()
-    }
-}
+impl Structure for Building {}

@@ -1,9 +1,10 @@
 //! The tracks of a world.
 
-use super::structure::Structure;
+use std::sync::Arc;
+
+use super::structure::{Placed, Structure};
 use super::{World, WorldBuilder};
 use crate::error::{Error, Result};
-use crate::surface::Rect;
 use crate::track::{Road, Track};
 
 impl WorldBuilder {
@@ -50,8 +51,15 @@ impl World {
     }
 }
 
-impl Structure for Road {
-    fn earthwork_revision(&self, area: &Rect) -> u64 {
-        self.bed_revision(area)
+impl Structure for Road {}
+
+/// Tells each track of the others, so that it keeps its pillars out of their lanes.
+pub(super) fn introduce_tracks(structures: &mut [Placed]) {
+    let road = |placed: &Placed| placed.as_any().downcast_ref::<Road>().map(Road::alone);
+    let roads: Vec<Road> = structures.iter().filter_map(road).collect();
+    for placed in structures {
+        if let Some(own) = road(placed) {
+            placed.structure = Arc::new(own.among(&roads));
+        }
     }
 }
