@@ -81,6 +81,12 @@ impl Chunk {
         self.parcel().bounds
     }
 
+    /// The lowest and highest world Y that the streamer takes it to span, for
+    /// [`LodScale::map_distance`](super::LodScale::map_distance).
+    pub fn heights(&self) -> [f64; 2] {
+        self.bounds().map(|corner| self.origin[1] + f64::from(corner[1]))
+    }
+
     /// Takes the contents, for an engine that wants to own the arrays. Their memory is not reused.
     pub fn into_data(mut self) -> ChunkData {
         self.0.take().map(|parcel| parcel.data).unwrap_or_default()

@@ -1,8 +1,8 @@
 //! The contents of a chunk, in buffers that pass from one chunk to the next.
 
 use crate::collide::Part;
-use crate::error::{Error, Result, WORLD_LIMIT};
-use crate::mesh::{Instance, Mesh, Props, SharedModel};
+use crate::error::{Error, Result, WORLD_LIMIT, check_range};
+use crate::mesh::{CompactMesh, Instance, Mesh, Props, SharedModel};
 
 /// What a chunk holds: meshes, and placed copies of shared models.
 #[derive(Debug, Clone, Default)]
@@ -13,7 +13,12 @@ pub struct ChunkData {
     pub part: Part,
     meshes: Vec<Mesh>,
     props: Vec<Props>,
+    /// Kept for its memory while `has_compact_mesh` is false.
+    compact_mesh: CompactMesh,
+    has_compact_mesh: bool,
+    is_compact: bool,
     morph_range: Option<[f32; 2]>,
+    split_distance: f32,
     spare_meshes: Vec<Mesh>,
     spare_instances: Vec<Vec<Instance>>,
     /// Set by a builder whose output is sound by construction and that knows its own box.
@@ -21,7 +26,7 @@ pub struct ChunkData {
 }
 
 impl ChunkData {
-    /// The meshes. A terrain chunk has exactly one.
+    /// The meshes. A terrain chunk has exactly one, unless it is compact.
     pub fn meshes(&self) -> &[Mesh] {
         &self.meshes
     }
@@ -30,6 +35,39 @@ impl ChunkData {
     pub fn meshes_mut(&mut self) -> &mut [Mesh] {
         self.vouched_bounds = None;
         &mut self.meshes
+    }
+
+    /// The ground of a terrain chunk that was built compact.
+    pub fn compact_mesh(&self) -> Option<&CompactMesh> {
+        self.has_compact_mesh.then_some(&self.compact_mesh)
+    }
+
+    /// Asks for the compact form of whatever is built into it from now on, as a streamer does with
+    /// [`StreamSettings::compact`](super::StreamSettings::compact).
+    pub fn set_compact(&mut self, is_compact: bool) {
+        self.is_compact = is_compact;
+    }
+
+    pub(crate) fn is_compact(&self) -> bool {
+        self.is_compact
+    }
+
+    /// Adds a compact mesh that may still have its old vertices, for a builder that overwrites all.
+    pub(crate) fn add_compact_mesh(&mut self) -> &mut CompactMesh {
+        self.has_compact_mesh = true;
+        &mut self.compact_mesh
+    }
+
+    /// Metres within which its children replace it, as its build found; 0 by default. The greater
+    /// of this and [`ChunkPlan::split_distance`](super::ChunkPlan::split_distance) counts.
+    pub fn split_distance(&self) -> f32 {
+        self.split_distance
+    }
+
+    /// Sets [`split_distance`](Self::split_distance), for a source that learns how rough a chunk
+    /// is only by building it.
+    pub fn set_split_distance(&mut self, metres: f32) {
+        self.split_distance = metres;
     }
 
     /// The instances, grouped by model.
@@ -51,7 +89,8 @@ impl ChunkData {
     /// The bytes to upload, not counting what chunks share.
     pub fn bytes(&self) -> usize {
         let instances = self.props.iter().map(|props| size_of_val(&props.instances[..]));
-        self.meshes.iter().map(Mesh::bytes).chain(instances).sum()
+        let compact = self.compact_mesh().map(CompactMesh::bytes);
+        self.meshes.iter().map(Mesh::bytes).chain(compact).chain(instances).sum()
     }
 
     /// Adds an empty mesh to fill.
@@ -84,6 +123,7 @@ impl ChunkData {
     /// Empties it and keeps the memory.
     pub fn clear(&mut self) {
         (self.origin, self.part, self.morph_range, self.vouched_bounds) = Default::default();
+        (self.has_compact_mesh, self.split_distance) = Default::default();
         // Reversed, so that the first mesh of the next chunk gets the first mesh's buffers.
         for mut mesh in self.meshes.drain(..).rev() {
             mesh.clear_extras();
@@ -109,6 +149,7 @@ impl ChunkData {
                 format_args!("is {:?}, outside the world", self.origin),
             ));
         }
+        check_range("split_distance", self.split_distance, 0.0..=f32::INFINITY)?;
         let (mut low, mut high) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
         let mut include = |[min, max]: [Vec3; 2]| (low, high) = (low.min(min), high.max(max));
         if let Some(bounds) = self.vouched_bounds {
@@ -147,7 +188,8 @@ impl ChunkData {
     pub(crate) fn capacity_bytes(&self) -> usize {
         let meshes = self.meshes.iter().chain(&self.spare_meshes).map(Mesh::capacity_bytes);
         let lists = self.props.iter().map(|props| &props.instances).chain(&self.spare_instances);
-        meshes.chain(lists.map(|list| list.capacity() * size_of::<Instance>())).sum()
+        let lists = lists.map(|list| list.capacity() * size_of::<Instance>());
+        meshes.chain(lists).sum::<usize>() + self.compact_mesh.capacity_bytes()
     }
 }
 
@@ -155,6 +197,8 @@ impl PartialEq for ChunkData {
     fn eq(&self, other: &Self) -> bool {
         (self.origin, self.part, self.morph_range) == (other.origin, other.part, other.morph_range)
             && self.meshes == other.meshes
+            && self.compact_mesh() == other.compact_mesh()
+            && self.split_distance == other.split_distance
             && self.props == other.props
     }
 }

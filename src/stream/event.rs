@@ -110,4 +110,7 @@ pub struct StreamStats {
     pub wasted: u64,
     /// Builds that have failed so far.
     pub failed: u64,
+    /// Chunks that stay coarse only because memory is short.
+    /// [`Streamer::lod`](super::Streamer::lod) says what each viewer has given up.
+    pub coarsened: usize,
 }

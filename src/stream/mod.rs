@@ -6,6 +6,7 @@
 mod chunk;
 mod data;
 mod event;
+mod lod;
 mod planner;
 mod pool;
 mod settings;
@@ -17,6 +18,7 @@ mod viewer;
 pub use chunk::{Chunk, ChunkId};
 pub use data::ChunkData;
 pub use event::{Event, Events, StreamStats};
+pub use lod::LodScale;
 pub use settings::StreamSettings;
 pub use source::{ChunkKey, ChunkPlan, ChunkSource, Surroundings};
 pub use streamer::Streamer;

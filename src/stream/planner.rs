@@ -134,13 +134,16 @@ impl Planner {
 
     /// Asks the source for a plan, and checks it.
     fn plan(&self, key: ChunkKey) -> Result<ChunkPlan> {
-        let plan = catch_panic(CULPRIT, || Ok(self.source.plan(key)))?;
+        let mut plan = catch_panic(CULPRIT, || Ok(self.source.plan(key)))?;
         for side in plan.footprint.size() {
             check_range("footprint", side, 0.0..=f64::MAX)?;
         }
         check_range("bytes", plan.bytes, 0..=u32::MAX as usize)?;
         check_range("split_distance", plan.split_distance, 0.0..=f64::INFINITY)?;
         check_range("visible_distance", plan.visible_distance, 0.0..=f64::INFINITY)?;
+        if self.settings.compact {
+            plan.bytes = plan.bytes.saturating_sub(plan.compact_saving as usize);
+        }
         Ok(plan)
     }
 

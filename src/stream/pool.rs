@@ -63,6 +63,7 @@ impl Shared {
                 self.has_jobs.notify_one();
             }
             let mut parcel = self.spares.take(job.key, job.bytes);
+            parcel.data.set_compact(job.is_compact);
             catch_panic(CULPRIT, || source.build(job.key, &mut parcel.data))?;
             parcel.bounds = parcel.data.finish()?;
             Ok(Built::new(parcel))

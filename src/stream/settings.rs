@@ -32,8 +32,12 @@ pub struct StreamSettings {
     /// chunks crowd the memory budget.
     pub unload_budget: usize,
     /// The most bytes in chunks that are loaded, being built, or kept for reuse; at least 1,024,
-    /// and 1216 MiB by default. When it is short, detail coarsens.
+    /// and 128 MiB by default. When it is short, detail coarsens.
     pub memory_budget: usize,
+    /// Whether chunks that are built from now on come in their compact form, which is about 0.4 of
+    /// the bytes; false by default. The ground is then a chunk's
+    /// [`compact_mesh`](super::ChunkData::compact_mesh), and not among its meshes.
+    pub compact: bool,
 }
 
 impl Default for StreamSettings {
@@ -48,6 +52,7 @@ impl Default for StreamSettings {
             load_budget: 16 << 20,
             unload_budget: 1024,
             memory_budget: 128 << 20,
+            compact: false,
         }
     }
 }

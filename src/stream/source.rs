@@ -82,7 +82,8 @@ impl fmt::Display for ChunkKey {
 
 /// What a source knows about a chunk without building it.
 ///
-/// Distances are measured on the map, from a viewer to the footprint; height plays no part.
+/// Distances are measured on the map, from a viewer to the footprint. Height plays a part only for
+/// a viewer with [`true_height`](super::Viewer::true_height).
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 // Keeps the first two fields together, for the planner's cache.
@@ -90,7 +91,8 @@ impl fmt::Display for ChunkKey {
 pub struct ChunkPlan {
     /// A rectangle that holds the whole chunk.
     pub footprint: Rect,
-    /// Metres within which its children replace it; 0, the default, if it has none.
+    /// Metres within which its children replace it; 0, the default, if it has none. A build may
+    /// raise it, with [`ChunkData::set_split_distance`].
     pub split_distance: f64,
     /// About how many bytes it will have. Too low: the memory budget costs rebuilds.
     pub bytes: usize,
@@ -100,12 +102,21 @@ pub struct ChunkPlan {
     /// A number that changes whenever this chunk or one below it does. `Streamer::set_source`
     /// rebuilds just the chunks whose revision differs.
     pub revision: u64,
+    /// How many of `bytes` its compact form saves.
+    pub(crate) compact_saving: u32,
 }
 
 impl ChunkPlan {
     /// A chunk with no children, at revision 0.
     pub fn new(footprint: Rect, bytes: usize) -> Self {
-        Self { footprint, bytes, split_distance: 0.0, visible_distance: f64::INFINITY, revision: 0 }
+        Self {
+            footprint,
+            bytes,
+            split_distance: 0.0,
+            visible_distance: f64::INFINITY,
+            revision: 0,
+            compact_saving: 0,
+        }
     }
 }
 

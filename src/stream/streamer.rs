@@ -8,7 +8,7 @@ use glam::DVec2;
 
 use super::planner::{CULPRIT, Planner};
 use super::pool::Pool;
-use super::{ChunkSource, Events, StreamSettings, StreamStats, Surroundings, Viewer};
+use super::{ChunkSource, Events, LodScale, StreamSettings, StreamStats, Surroundings, Viewer};
 use crate::error::{Error, ErrorKind, Result, catch_panic};
 
 /// With no job finished for this long, the workers count as stuck and get an extra thread.
@@ -131,6 +131,12 @@ impl Streamer {
         self.planner.progress(DVec2::new(x, z), radius)
     }
 
+    /// The same as [`progress`](Self::progress), for what the viewer at this index in the last
+    /// update [faces](Viewer::facing). It is 0 if there is no such viewer.
+    pub fn view_progress(&self, viewer: usize) -> f64 {
+        self.planner.view_progress(viewer)
+    }
+
     /// Whether [`progress`](Self::progress) is 1.
     pub fn is_ready(&self, point: impl Into<[f64; 3]>, radius: f64) -> bool {
         self.progress(point, radius) == 1.0
@@ -177,6 +183,13 @@ impl Streamer {
     /// ranges and fade distances by it.
     pub fn morph_scale(&self) -> f32 {
         self.planner.scale() as f32
+    }
+
+    /// What takes the place of [`morph_scale`](Self::morph_scale) for the viewer at this index in
+    /// the last update. One with a true height, a detail or a priority of its own needs it. For
+    /// any other viewer or index, the two agree.
+    pub fn lod(&self, viewer: usize) -> LodScale {
+        self.planner.lod(viewer)
     }
 
     /// The figures as of the last update.

@@ -9,20 +9,37 @@ use crate::surface::Rect;
 /// The most metres to load ahead, however fast a viewer moves.
 const MAX_AHEAD: f64 = 4000.0;
 
-/// A camera or player that needs the world around it. Only its place on the map counts, not its
-/// height.
+/// A camera or player that needs the world around it. By default only its place on the map counts.
+///
+/// One with a [`true_height`](Self::true_height), a [`detail`](Self::detail) or a
+/// [`priority`](Self::priority) has a scale of its own: draw its picture with
+/// [`Streamer::lod`](super::Streamer::lod) in place of `morph_scale`. When memory is short, it
+/// gives up far detail first.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]
 pub struct Viewer {
     position: [f64; 3],
     velocity: [f64; 3],
     range: Option<f64>,
+    has_true_height: bool,
+    /// The direction and the field of view.
+    facing: Option<([f64; 3], f64)>,
+    detail: Option<f64>,
+    priority: Option<f64>,
 }
 
 impl Viewer {
     /// A viewer at rest, who sees as far as [`StreamSettings::view_distance`].
     pub fn at(position: impl Into<[f64; 3]>) -> Self {
-        Self { position: position.into(), velocity: [0.0; 3], range: None }
+        Self {
+            position: position.into(),
+            velocity: [0.0; 3],
+            range: None,
+            has_true_height: false,
+            facing: None,
+            detail: None,
+            priority: None,
+        }
     }
 
     /// Gives it a velocity in m/s, along which chunks are loaded ahead.
@@ -33,6 +50,31 @@ impl Viewer {
     /// Gives it a view distance of its own, 1 to 10⁶ m.
     pub fn range(self, metres: f64) -> Self {
         Self { range: Some(metres), ..self }
+    }
+
+    /// Has its Y count, so that the ground far below it stays coarse.
+    pub fn true_height(self) -> Self {
+        Self { has_true_height: true, ..self }
+    }
+
+    /// Has what it faces built first. The rest follows, so turning round shows no hole.
+    /// `field_of_view` is the angle of a cone around `direction` that holds the whole picture,
+    /// from corner to corner, 0 to 2π.
+    pub fn facing(self, direction: impl Into<[f64; 3]>, field_of_view: f64) -> Self {
+        Self { facing: Some((direction.into(), field_of_view)), ..self }
+    }
+
+    /// Multiplies [`StreamSettings::detail`] for it alone, 0.01 to 8. A picture of half the height
+    /// needs 0.5.
+    pub fn detail(self, factor: f64) -> Self {
+        Self { detail: Some(factor), ..self }
+    }
+
+    /// Its weight among the viewers, 0.001 to 1,000; 1 by default. With twice the priority its
+    /// chunks are built as if they were half as far, and it keeps twice the detail when memory is
+    /// short.
+    pub fn priority(self, weight: f64) -> Self {
+        Self { priority: Some(weight), ..self }
     }
 
     pub(super) fn gaze(&self, settings: &StreamSettings) -> Result<Gaze> {

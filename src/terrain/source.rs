@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::Landscape;
 use super::ladder::{CELLS, NEAR_ERROR, ROOT_LEVEL, ROOT_SIZE, chunk_size, footprint};
 use super::landscape::View;
-use super::mesher::{self, GRID, MESH_BYTES, Plane, SIDE, Samples};
+use super::mesher::{self, COMPACT_BYTES, GRID, MESH_BYTES, Plane, SIDE, Samples};
 use super::scatter_field::MAX_CLEARANCE;
 use crate::collide::{Part, not_finite};
 use crate::error::{Error, Result, WORLD_LIMIT};
@@ -57,13 +57,12 @@ impl Landscape {
 
         let lines = [key.z, key.z + 1, key.x, key.x + 1];
         let skirts = lines.map(|line| ladder.skirt_depth(key.level, line));
-        let [lowest, highest] = mesher::build(
-            vector_level()?,
-            &mut scratch.samples,
-            cell as f32,
-            skirts,
-            data.add_used_mesh(),
-        );
+        let (vectors, samples) = (vector_level()?, &mut *scratch.samples);
+        let [lowest, highest] = if data.is_compact() {
+            mesher::build_compact(vectors, samples, cell as f32, skirts, data.add_compact_mesh())
+        } else {
+            mesher::build(vectors, samples, cell as f32, skirts, data.add_used_mesh())
+        };
         data.vouch([[0.0, lowest, 0.0], [size as f32, highest, size as f32]]);
         data.origin = [square.min[0], level, square.min[1]];
         data.part = Part::Terrain;
@@ -155,6 +154,7 @@ impl ChunkSource for Landscape {
             .iter()
             .map(|field| field.likely_bytes(&square, ladder.nearest_shown(key.level)));
         let mut plan = ChunkPlan::new(square, MESH_BYTES + scatter.sum::<usize>());
+        plan.compact_saving = (MESH_BYTES - COMPACT_BYTES) as u32;
         let edits = self.edits.revision(&square);
         let earthworks = self.earthwork_revision(&surroundings(&square));
         plan.revision = hash(self.seeded.revision, [edits as i64, earthworks as i64]);

@@ -24,6 +24,7 @@ pub(in crate::stream) struct Job {
     pub key: ChunkKey,
     /// The bytes that are held for it.
     pub bytes: usize,
+    pub is_compact: bool,
     pub(super) ticket: Ticket,
     /// Lowest first.
     rank: u64,
@@ -60,7 +61,13 @@ impl Planner {
         let node = &mut self.tree[id];
         (node.work, node.serial) = (Work::Needed, self.last_serial);
         let ticket = Ticket { node: id, serial: node.serial };
-        self.needed.push(Job { key: node.key, bytes: node.plan.bytes, ticket, rank: 0 });
+        self.needed.push(Job {
+            key: node.key,
+            bytes: node.plan.bytes,
+            is_compact: self.settings.compact,
+            ticket,
+            rank: 0,
+        });
         self.recharge(id);
     }
 

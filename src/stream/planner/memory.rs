@@ -4,7 +4,7 @@
 use super::Planner;
 use super::tree::{Node, NodeId};
 use crate::error::{Error, Result};
-use crate::stream::StreamSettings;
+use crate::stream::{LodScale, StreamSettings};
 
 /// Detail grows back while the wanted bytes are under this share of what fits.
 const CALM: f64 = 0.8;
@@ -132,6 +132,10 @@ impl Planner {
     /// What multiplies the source's split distances now.
     pub fn scale(&self) -> f64 {
         self.settings.detail * self.memory.squeeze
+    }
+
+    pub fn lod(&self, _: usize) -> LodScale {
+        LodScale::new(self.settings.detail, None).squeezed(self.memory.squeeze, false)
     }
 
     /// Updates the figures, once `keep_spares` has fitted spare buffers into the room it is given.

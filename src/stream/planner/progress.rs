@@ -33,6 +33,10 @@ impl Planner {
         if done == all { 1.0 } else { done as f64 / all as f64 }
     }
 
+    pub fn view_progress(&self, viewer: usize) -> f64 {
+        self.gazes.get(viewer).map_or(0.0, |gaze| self.progress(gaze.at, gaze.range))
+    }
+
     fn count(&self, id: NodeId, is_near: &impl Fn(NodeId) -> bool, counts: &mut [usize; 2]) {
         let node = &self.tree[id];
         let is_done = matches!(node.work, Work::None | Work::GivenUp);

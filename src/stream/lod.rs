@@ -1,0 +1,84 @@
+//! From the distances that chunks state to distances on the map, for one viewer.
+
+/// Metres. While memory is short, a distance that is scaled below this is dropped, or the chunks
+/// right under a viewer would always be the finest.
+const LEAST_DISTANCE: f64 = 4.0;
+/// Metres that keep their full detail while that farther off is given up.
+const NEAR: f64 = 24.0;
+/// The share of far detail that is left when near detail begins to go too.
+const LAST_FAR: f64 = 1e-3;
+
+/// How one viewer's detail, its height and a short memory budget change the distances at which
+/// chunks split, vertices morph and instances fade. [`Streamer::lod`](super::Streamer::lod) gives
+/// it. Read it every frame.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LodScale {
+    detail: f64,
+    near: f64,
+    /// What multiplies the part of a distance that is beyond `near`.
+    squeeze: f64,
+    /// The viewer's Y, if it counts.
+    height: Option<f64>,
+}
+
+impl LodScale {
+    /// Multiplies every distance by `scale`, as
+    /// [`Streamer::morph_scale`](super::Streamer::morph_scale) does.
+    pub fn uniform(scale: f32) -> Self {
+        Self::new(scale.into(), None)
+    }
+
+    pub(super) fn new(detail: f64, height: Option<f64>) -> Self {
+        Self { detail, near: 0.0, squeeze: 1.0, height }
+    }
+
+    /// With `share` of its detail, given up evenly or else from afar.
+    pub(super) fn squeezed(self, share: f64, is_far_first: bool) -> Self {
+        if !is_far_first || share >= 1.0 {
+            return Self { near: 0.0, squeeze: share.min(1.0), ..self };
+        }
+        // Near detail shrinks to under the least distance, and only then does the rest.
+        let near = NEAR * (share / LAST_FAR).min(1.0);
+        Self { near, squeeze: share.max((8.0 * share).min(LAST_FAR)), ..self }
+    }
+
+    /// The distance on the map that stands for `distance`: a split distance, an end of a morph
+    /// range, or a fade distance. It is negative where the viewer's height alone exceeds that.
+    ///
+    /// `heights` is the lowest and highest world Y of the thing: for a chunk
+    /// [`Chunk::heights`](super::Chunk::heights), and for an instance its own Y twice.
+    #[inline]
+    pub fn map_distance(&self, distance: f32, heights: [f64; 2]) -> f32 {
+        let (reach, gap) = (self.reach(distance.into()), self.gap(heights));
+        let square = reach * reach - gap * gap;
+        if gap == 0.0 { reach as f32 } else { square.abs().sqrt().copysign(square) as f32 }
+    }
+
+    /// The detail in force far from the viewer: what it asked for, or less while memory is short.
+    pub fn far_detail(&self) -> f64 {
+        self.detail * self.squeeze
+    }
+
+    /// Metres within which the viewer has all the detail that it asked for. Infinite unless memory
+    /// is short.
+    pub fn full_detail_distance(&self) -> f64 {
+        if self.squeeze < 1.0 { self.near } else { f64::INFINITY }
+    }
+
+    /// What `distance` comes to, in a straight line.
+    #[inline]
+    pub(super) fn reach(&self, distance: f64) -> f64 {
+        let full = distance * self.detail;
+        if self.squeeze == 1.0 {
+            return full;
+        }
+        let reach = full.min(self.near) + (full.min(1e6) - self.near).max(0.0) * self.squeeze;
+        if reach < LEAST_DISTANCE { 0.0 } else { reach }
+    }
+
+    /// Metres by which the viewer is above or below `heights`.
+    #[inline]
+    pub(super) fn gap(&self, [lowest, highest]: [f64; 2]) -> f64 {
+        self.height.map_or(0.0, |height| (lowest - height).max(height - highest).max(0.0))
+    }
+}
