@@ -33,6 +33,7 @@ pub mod files;
 pub mod mesh;
 pub mod motion;
 pub mod noise;
+mod parallel;
 pub mod path;
 pub mod piece;
 #[cfg(feature = "gl")]

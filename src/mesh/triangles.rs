@@ -107,6 +107,26 @@ impl Mesh {
         }
     }
 
+    /// Adds `part`. An attribute that only one of them has gets a neutral value in the other.
+    pub(crate) fn append(&mut self, part: &Self) {
+        fn join<T: Copy>(all: &mut Vec<T>, more: &[T], [before, after]: [usize; 2], neutral: T) {
+            if !(all.is_empty() && more.is_empty()) {
+                all.resize(before, neutral);
+                all.extend_from_slice(more);
+                all.resize(after, neutral);
+            }
+        }
+        let first = self.positions.len();
+        let counts = [first, first + part.positions.len()];
+        self.positions.extend_from_slice(&part.positions);
+        self.normals.extend_from_slice(&part.normals);
+        join(&mut self.uvs, &part.uvs, counts, [0.0; 2]);
+        join(&mut self.colors, &part.colors, counts, [1.0; 4]);
+        join(&mut self.tangents, &part.tangents, counts, [0.0; 4]);
+        let triangles = part.indices.triangles();
+        self.indices.extend(triangles.map(|triangle| triangle.map(|index| index + first as u32)));
+    }
+
     pub(crate) fn shrink(&mut self) {
         self.positions.shrink_to_fit();
         self.normals.shrink_to_fit();

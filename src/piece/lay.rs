@@ -86,14 +86,15 @@ impl Piece {
     pub(super) fn lay_run(&self, run: &Run, canvas: &mut impl Canvas) -> Result<()> {
         let (widening, fineness) = (&self.widening, self.fineness(run.tolerance));
         if !self.ribbons.is_empty() {
-            check_vertices(fineness.count(run.spans) * self.ring_vertices())?;
+            let vertices = fineness.count(run.spans) * self.ring_vertices();
+            check_vertices(vertices)?;
             let rings: Vec<(Placer, f64)> = (fineness.places(run.spans).into_iter())
                 .map(|at| {
                     (Placer::new(run.spans, at, widening, self.reach, run.origin), at.distance)
                 })
                 .collect();
             let length = run.length();
-            for ribbon in &self.ribbons {
+            canvas.lay_parts(&self.ribbons, vertices, |ribbon, canvas| {
                 let v_rate = (length / ribbon.uv_length).round().max(1.0) / length;
                 let mesh = canvas.mesh_for(Look::textured(&ribbon.material));
                 let placers = rings.iter().map(|(placer, distance)| (placer, distance * v_rate));
@@ -103,7 +104,7 @@ impl Piece {
                         ribbon.add_cap(widening, &rings[ring].0, end == 1, mesh);
                     }
                 }
-            }
+            });
         }
         if self.shows_tile(run.stretch) {
             self.tile.lay(run, (widening, self.reach), &fineness, run.stretch, canvas)?;

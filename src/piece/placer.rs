@@ -10,12 +10,16 @@ use glam::{DMat3, DVec3};
 use super::widen::{Fit, Lateral, Widening};
 use crate::error::{Error, Result};
 use crate::mesh::{Material, Mesh, Model};
+use crate::parallel::in_waves;
 use crate::path::{Motion, Place, Ring, Span};
 
 /// A piece wider than its path is squeezed, so as to get no nearer than this to a turn's centre.
 const FOLD: f64 = 0.98;
 /// The most vertices laid in one go: about 1.5 GB.
 const MAX_VERTICES: f64 = 3e7;
+
+/// Vertices from which a model is worth laying on several threads.
+const BULK_VERTICES: f64 = 5e4;
 
 pub(super) struct Placer {
     ring: Ring,
@@ -140,6 +144,16 @@ pub(crate) trait Canvas {
             }
         }
     }
+
+    /// Lays each of `parts` in turn, which have about so many `vertices` in all.
+    fn lay_parts<P: Sync>(
+        &mut self,
+        parts: &[P],
+        _vertices: f64,
+        lay: impl Fn(&P, &mut Self) + Sync,
+    ) {
+        parts.iter().for_each(|part| lay(part, self));
+    }
 }
 
 impl Canvas for Model {
@@ -149,5 +163,28 @@ impl Canvas for Model {
 
     fn add(&mut self) -> &mut Mesh {
         self.meshes.push_mut(Mesh::default())
+    }
+
+    /// A whole track is bulk work, where a chunk is one worker's.
+    fn lay_parts<P: Sync>(
+        &mut self,
+        parts: &[P],
+        vertices: f64,
+        lay: impl Fn(&P, &mut Self) + Sync,
+    ) {
+        if vertices < BULK_VERTICES {
+            return parts.iter().for_each(|part| lay(part, self));
+        }
+        let apart = |part: &P| {
+            let mut model = Self::default();
+            lay(part, &mut model);
+            model.meshes
+        };
+        for part in in_waves(parts, apart).flatten() {
+            match self.mesh_for(Look::of(&part)) {
+                mesh if mesh.positions.is_empty() => *mesh = part,
+                mesh => mesh.append(&part),
+            }
+        }
     }
 }

@@ -24,6 +24,9 @@ const SLABS: [usize; 24] = [
 /// A vertex within this share of a slab from a cut lies on it, but for rounding.
 const ON_CUT: f64 = 1e-4;
 
+/// Vertices to a batch of tiles, about: enough to outweigh handing it to a thread.
+const BATCH_VERTICES: usize = 4096;
+
 /// A model from Z = 0 to `length`, with the sliced copies made so far.
 #[derive(Debug, Clone)]
 pub(super) struct Tile {
@@ -85,10 +88,9 @@ impl Tile {
         check_vertices(self.vertices(tiles, fineness.count(spans)))?;
         let pitch = length / tiles;
         let (mut ahead, mut cursor) = (Cursor::new(spans), Cursor::new(spans));
-        let mut placer = |distance: f64| {
-            Placer::new(spans, cursor.advance(distance), widening, reach, run.origin)
-        };
-        let (mut placers, mut first_span, mut laid) = (vec![placer(0.0)], 0, 0);
+        // Each tile, as its meshes and its cuts among `places`.
+        let (mut places, mut row) = (vec![cursor.advance(0.0)], Vec::new());
+        let (mut first_span, mut vertices) = (0, 0);
         for tile in 0..tiles as usize {
             let start = pitch * tile as f64;
             let last_span = ahead.advance(start + pitch).span;
@@ -98,21 +100,35 @@ impl Tile {
             let slabs = SLABS[choice];
             first_span = last_span;
 
-            // The last cut of one tile is the first of the next, so they meet exactly.
-            placers.drain(..placers.len() - 1);
-            placers.extend((1..=slabs).map(|cut| {
-                let ends = cut == slabs && tile + 1 == tiles as usize;
-                placer(if ends { f64::INFINITY } else { start + pitch * cut as f64 / slabs as f64 })
-            }));
             if self.sliced[choice].get().is_none() {
                 check_vertices(self.vertices(1.0, slabs as f64))?;
             }
-            for part in self.sliced[choice].get_or_init(|| self.slice(slabs, widening)) {
-                part.place(&placers, pitch / self.length, canvas.mesh_for(Look::of(&part.mesh)));
-                laid += part.anchors.len();
-            }
-            check_vertices(laid as f64)?;
+            let parts = self.sliced[choice].get_or_init(|| self.slice(slabs, widening));
+            vertices += parts.iter().map(|part| part.anchors.len()).sum::<usize>();
+            check_vertices(vertices as f64)?;
+
+            // The last cut of one tile is the first of the next, so they meet exactly.
+            row.push((parts, places.len() - 1..places.len() + slabs));
+            places.extend((1..=slabs).map(|cut| {
+                let ends = cut == slabs && tile + 1 == tiles as usize;
+                let distance = start + pitch * cut as f64 / slabs as f64;
+                cursor.advance(if ends { f64::INFINITY } else { distance })
+            }));
         }
+        let batch = (BATCH_VERTICES * row.len()).div_ceil(vertices.max(1));
+        let batches: Vec<_> = row.chunks(batch).collect();
+        canvas.lay_parts(&batches, vertices as f64, |batch, canvas| {
+            let first = batch[0].1.start;
+            let placers: Vec<_> = (places[first..batch[batch.len() - 1].1.end].iter())
+                .map(|&place| Placer::new(spans, place, widening, reach, run.origin))
+                .collect();
+            for (parts, cuts) in *batch {
+                for part in *parts {
+                    let mesh = canvas.mesh_for(Look::of(&part.mesh));
+                    part.place(&placers[cuts.start - first..], pitch / self.length, mesh);
+                }
+            }
+        });
         Ok(())
     }
 

@@ -3,10 +3,13 @@
 use super::Landscape;
 use crate::collide::not_finite;
 use crate::error::{Error, Result, check_range};
-use crate::noise::check_grid;
+use crate::noise::{BATCH, check_grid};
+use crate::parallel;
 use crate::surface::{HeightField, Rect};
 
 const MAX_SIDE: f64 = 8192.0;
+/// Samples to a job, about: enough to outweigh handing it to a thread.
+const BAND: usize = 16_384;
 
 /// The terrain's heights on a regular grid.
 #[derive(Debug, Clone, PartialEq)]
@@ -44,27 +47,29 @@ impl Landscape {
             corner,
             [corner[0] + step * (columns - 1) as f64, corner[1] + step * (rows - 1) as f64],
         );
-        let mut heights = Vec::with_capacity(columns * rows);
+        let (mut heights, band_rows) = (vec![0.0; columns * rows], BAND.div_ceil(columns));
+        let bands = heights.chunks_mut(band_rows * columns).zip((0..).step_by(band_rows));
         let view = self.view(&area);
-        for z in (0..rows).map(|row| corner[1] + row as f64 * step) {
-            for first in (0..columns).step_by(crate::noise::BATCH) {
-                let xs = std::array::from_fn(|lane| {
-                    corner[0] + (first + lane).min(columns - 1) as f64 * step
-                });
-                for (height, x) in view
-                    .heights(&xs, &[z; crate::noise::BATCH])
-                    .into_iter()
-                    .zip(xs)
-                    .take(columns - first)
-                {
-                    heights.push(
-                        Some(height as f32)
-                            .filter(|height| height.is_finite())
-                            .ok_or_else(|| not_finite(x, z))?,
-                    );
-                }
-            }
-        }
+        let fill = |(band, first_row): (&mut [f32], usize)| {
+            let mut rows = band.chunks_mut(columns).zip(first_row..);
+            rows.try_for_each(|(out, row)| {
+                fill_row(&view, [corner[0], corner[1] + row as f64 * step], step, out)
+            })
+        };
+        parallel::map(bands.collect(), fill).into_iter().collect::<Result<()>>()?;
         Ok(HeightGrid { area, columns, rows, heights })
     }
+}
+
+fn fill_row(ground: &impl HeightField, [x, z]: [f64; 2], step: f64, row: &mut [f32]) -> Result<()> {
+    for (out, first) in row.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
+        let xs = std::array::from_fn(|lane| x + (first + lane.min(out.len() - 1)) as f64 * step);
+        for ((out, height), x) in out.iter_mut().zip(ground.heights(&xs, &[z; BATCH])).zip(xs) {
+            *out = height as f32;
+            if !out.is_finite() {
+                return Err(not_finite(x, z));
+            }
+        }
+    }
+    Ok(())
 }

@@ -129,28 +129,50 @@ impl ScatterField {
 }
 
 impl Landscape {
-    /// Calls `visit` with the triangles and the origin of each solid body near `area`.
-    pub fn each_solid(
-        &self,
-        area: &Rect,
-        mut visit: impl FnMut(&Mesh, [f64; 3]) -> Result<()>,
-    ) -> Result<()> {
-        let mut mesh = Mesh::default();
+    /// The solid scatter near `area`, in strips for [`Self::each_solid`].
+    pub fn solid_strips(&self, area: &Rect) -> Result<Vec<Strip<'_>>> {
+        /// Cells to a strip, about.
+        const STRIP: usize = 1024;
+        let mut strips = Vec::new();
         for field in self.seeded.scatter.iter().filter(|field| field.kind.solid) {
             let Rect { min, max } = area.grown(field.kind.body.radius * field.kind.scales[1]);
             if (max[0] - min[0]) * (max[1] - min[1]) > MAX_CELLS * field.cell * field.cell {
                 return Err(Error::invalid("area", "takes in too much solid scatter"));
             }
-            for row in field.cells(min[1], max[1]) {
-                let spots = field.cells(min[0], max[0]).map(|column| field.spot(column, row));
-                for capsule in spots.filter_map(|spot| field.capsule(self, &spot)) {
-                    capsule.tessellate(&mut mesh);
-                    visit(&mesh, capsule.bottom.into())?;
-                }
+            let [columns, rows] = [0, 1].map(|axis| field.cells(min[axis], max[axis]));
+            let depth = STRIP.div_ceil((columns.end - columns.start) as usize);
+            strips.extend(rows.clone().step_by(depth).map(|row| Strip {
+                field,
+                columns: columns.clone(),
+                rows: row..rows.end.min(row + depth as i64),
+            }));
+        }
+        Ok(strips)
+    }
+
+    /// Calls `visit` with the triangles and the origin of each solid body in `strip`.
+    pub fn each_solid(
+        &self,
+        Strip { field, columns, rows }: &Strip<'_>,
+        mut visit: impl FnMut(&Mesh, [f64; 3]) -> Result<()>,
+    ) -> Result<()> {
+        let mut mesh = Mesh::default();
+        for row in rows.clone() {
+            let spots = columns.clone().map(|column| field.spot(column, row));
+            for capsule in spots.filter_map(|spot| field.capsule(self, &spot)) {
+                capsule.tessellate(&mut mesh);
+                visit(&mesh, capsule.bottom.into())?;
             }
         }
         Ok(())
     }
+}
+
+/// Some rows of one kind of scatter.
+pub(crate) struct Strip<'a> {
+    field: &'a ScatterField,
+    columns: std::ops::Range<i64>,
+    rows: std::ops::Range<i64>,
 }
 
 impl Capsule {

@@ -6,7 +6,8 @@ use super::World;
 use super::queries::CULPRIT;
 use crate::error::{Error, Result, catch_panic, check_range};
 use crate::mesh::{Instance, Mesh};
-use crate::stream::{ChunkData, Surroundings};
+use crate::parallel::in_waves;
+use crate::stream::{ChunkData, ChunkKey, ChunkSource, Surroundings};
 use crate::surface::Rect;
 
 /// Metres along a side of the largest region.
@@ -38,40 +39,63 @@ impl World {
     }
 
     fn gather_triangles(&self, area: Rect) -> Result<Triangles> {
-        let ([x, z], [width, depth]) = (area.center(), area.size());
-        let surroundings = Surroundings::new([x, z], 0.0, width.max(depth) / 2.0);
-        let mut soup = Triangles { origin: [x, 0.0, z], ..Triangles::default() };
-        let (mut keys, mut data) = (Vec::new(), ChunkData::default());
+        let [x, z] = area.center();
+        let empty = || Triangles { origin: [x, 0.0, z], ..Triangles::default() };
+        let mut soup = empty();
         for source in self.structures.iter().map(|placed| &placed.structure) {
-            source.roots(&surroundings, &mut keys);
-            keys.sort_unstable();
-            keys.dedup();
-            while let Some(key) = keys.pop() {
-                let plan = source.plan(key);
-                if !plan.footprint.intersects(&area) {
-                    continue;
-                }
-                let waiting = keys.len();
-                if plan.split_distance > 0.0 {
-                    source.children(key, &mut keys);
-                }
-                if keys.len() == waiting {
-                    data.clear();
-                    source.build(key, &mut data)?;
-                    soup.add_chunk(&data, &area)?;
-                }
-            }
+            let cut = |&key: &ChunkKey| {
+                let (mut part, mut data) = (empty(), ChunkData::default());
+                source.build(key, &mut data)?;
+                part.add_chunk(&data, &area).map(|()| part)
+            };
+            in_waves(&leaves(source, &area), cut).try_for_each(|part| soup.append(part?))?;
         }
         if let Some(landscape) = &self.landscape {
-            landscape.each_solid(&area, |mesh, origin| {
-                soup.add(mesh, &Instance::new([0.0; 3], 0.0), origin, &area)
-            })?;
+            let cut = |strip: &_| {
+                let (mut part, as_built) = (empty(), Instance::new([0.0; 3], 0.0));
+                let add = |mesh: &Mesh, origin| part.add(mesh, &as_built, origin, &area);
+                landscape.each_solid(strip, add).map(|()| part)
+            };
+            in_waves(&landscape.solid_strips(&area)?, cut)
+                .try_for_each(|part| soup.append(part?))?;
         }
         Ok(soup)
     }
 }
 
+/// The finest chunks of `source` that reach into `area`.
+fn leaves(source: &impl ChunkSource, area: &Rect) -> Vec<ChunkKey> {
+    let ([width, depth], mut keys, mut leaves) = (area.size(), Vec::new(), Vec::new());
+    source.roots(&Surroundings::new(area.center(), 0.0, width.max(depth) / 2.0), &mut keys);
+    keys.sort_unstable();
+    keys.dedup();
+    while let Some(key) = keys.pop() {
+        let (plan, waiting) = (source.plan(key), keys.len());
+        if plan.footprint.intersects(area) {
+            if plan.split_distance > 0.0 {
+                source.children(key, &mut keys);
+            }
+            leaves.extend((keys.len() == waiting).then_some(key));
+        }
+    }
+    leaves
+}
+
 impl Triangles {
+    fn check_size(&self) -> Result<()> {
+        if self.indices.len() <= MAX_TRIANGLES {
+            return Ok(());
+        }
+        Err(Error::invalid("area", format_args!("holds over {MAX_TRIANGLES} triangles")))
+    }
+
+    fn append(&mut self, part: Self) -> Result<()> {
+        let first = self.positions.len() as u32;
+        self.positions.extend(part.positions);
+        self.indices.extend(part.indices.iter().map(|corners| corners.map(|at| first + at)));
+        self.check_size()
+    }
+
     fn add_chunk(&mut self, data: &ChunkData, area: &Rect) -> Result<()> {
         let as_built = Instance::new([0.0; 3], 0.0);
         data.meshes().iter().try_for_each(|mesh| self.add(mesh, &as_built, data.origin, area))?;
@@ -91,12 +115,7 @@ impl Triangles {
         origin: [f64; 3],
         area: &Rect,
     ) -> Result<()> {
-        if self.indices.len() > MAX_TRIANGLES {
-            return Err(Error::invalid(
-                "area",
-                format_args!("holds over {MAX_TRIANGLES} triangles"),
-            ));
-        }
+        self.check_size()?;
         let rotation = DQuat::from_array(instance.rotation.map(f64::from));
         let origin = DVec3::from(origin) + Vec3::from(instance.position).as_dvec3();
         let place = |&local| origin + rotation * (Vec3::from(local) * instance.scale).as_dvec3();

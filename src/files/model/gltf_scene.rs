@@ -10,7 +10,7 @@ use gltf::json::{Index, Node};
 
 use super::gltf_data::{Gltf, size};
 use super::gltf_material::{Look, Looks};
-use super::repair::{append, faceted, mend_normals, unit_tangent};
+use super::repair::{faceted, mend_normals, unit_tangent};
 use super::{MAX_TRIANGLES, MAX_VERTICES};
 use crate::error::Result;
 use crate::files::input::{check_limit, fault};
@@ -31,7 +31,7 @@ pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Model> {
             let mesh = meshes.entry(primitive.material.map(|index| index.value()));
             let mesh = mesh.or_default();
             mesh.material = Some(look.material);
-            append(mesh, &part);
+            mesh.append(&part);
         }
     }
     for mesh in meshes.values_mut() {

@@ -53,23 +53,3 @@ pub(super) fn faceted(mesh: &Mesh) -> Mesh {
     mend_normals(&mut flat);
     flat
 }
-
-/// Adds `part` to `mesh`. An attribute that only one of them has gets a neutral value in the other.
-pub(super) fn append(mesh: &mut Mesh, part: &Mesh) {
-    fn join<T: Copy>(all: &mut Vec<T>, more: &[T], [before, after]: [usize; 2], neutral: T) {
-        if !(all.is_empty() && more.is_empty()) {
-            all.resize(before, neutral);
-            all.extend_from_slice(more);
-            all.resize(after, neutral);
-        }
-    }
-    let first = mesh.positions.len();
-    let counts = [first, first + part.positions.len()];
-    mesh.positions.extend_from_slice(&part.positions);
-    mesh.normals.extend_from_slice(&part.normals);
-    join(&mut mesh.uvs, &part.uvs, counts, [0.0; 2]);
-    join(&mut mesh.colors, &part.colors, counts, [1.0; 4]);
-    join(&mut mesh.tangents, &part.tangents, counts, [0.0; 4]);
-    let triangles = part.indices.triangles();
-    mesh.indices.extend(triangles.map(|triangle| triangle.map(|index| index + first as u32)));
-}
