@@ -30,6 +30,7 @@ pub mod collide;
 mod error;
 #[cfg(feature = "files")]
 pub mod files;
+mod interval;
 pub mod mesh;
 pub mod motion;
 pub mod noise;

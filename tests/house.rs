@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// A module imports only from the rows before its own.
 const ROWS: [&[&str]; 8] = [
-    &["error", "parallel"],
+    &["error", "interval", "parallel"],
     &["noise", "mesh"],
     &["surface"],
     &["path", "collide"],

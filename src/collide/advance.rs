@@ -20,37 +20,52 @@ const STRIDE: f64 = 32.0;
 /// Enough to slide a ray along a wall for a kilometre, one millimetre from it.
 const MAX_STEPS: u32 = 2_000_000;
 
+/// What a sphere is moved against.
+pub(super) trait Advancing {
+    /// How far the sphere can surely move on from `center`, or 0 to have `nearest` tell.
+    fn free(&mut self, _center: DVec3, _travelled: f64) -> Result<f64> {
+        Ok(0.0)
+    }
+
+    fn nearest(&mut self, center: DVec3, reach: f64) -> Result<Option<Contact>>;
+}
+
+impl<F: FnMut(DVec3, f64) -> Result<Option<Contact>>> Advancing for F {
+    fn nearest(&mut self, center: DVec3, reach: f64) -> Result<Option<Contact>> {
+        self(center, reach)
+    }
+}
+
 /// Moves the sphere of `cast` until `nearest(point, reach)` says that it touches.
 pub(crate) fn advance(
     cast: &Cast,
-    nearest: impl FnMut(DVec3, f64) -> Result<Option<Contact>>,
+    mut nearest: impl FnMut(DVec3, f64) -> Result<Option<Contact>>,
 ) -> Result<Option<Contact>> {
-    advance_with(cast, STRIDE, |_| Ok(0.0), nearest)
+    advance_with(cast, STRIDE, &mut nearest)
 }
 
-/// Like [`advance`], but first asks `free` how far the sphere can surely move from a point, and
-/// calls `nearest` only if that is 0, looking `stride` beyond the sphere.
+/// Like [`advance`], with each nearest-point query looking `stride` beyond the sphere.
 pub(super) fn advance_with(
     cast: &Cast,
     stride: f64,
-    mut free: impl FnMut(DVec3) -> Result<f64>,
-    mut nearest: impl FnMut(DVec3, f64) -> Result<Option<Contact>>,
+    solid: &mut impl Advancing,
 ) -> Result<Option<Contact>> {
     let waist = (cast.radius - GRAZE).max(0.0);
     // The sphere is known to be clear up to `clear`, and to overlap something at `blocked`.
     let (mut clear, mut blocked) = (0.0, f64::INFINITY);
-    let (mut travelled, mut side) = (0.0, 0.0);
+    // The last signed distance, and how far the sphere had come by then.
+    let (mut travelled, mut side, mut last) = (0.0, 0.0, 0.0);
     for _ in 0..MAX_STEPS {
         let center = cast.at(travelled);
         if center.abs().max_element() > WORLD_LIMIT {
             return Ok(None);
         }
-        let mut gap = free(center)?;
+        let mut gap = solid.free(center, travelled)?;
         let mut step = gap;
         if gap == 0.0 {
             gap = stride.min(cast.reach - travelled + TOUCH);
             step = gap;
-            if let Some(contact) = nearest(center, gap + cast.radius)? {
+            if let Some(contact) = solid.nearest(center, gap + cast.radius)? {
                 let distance = contact.distance.abs();
                 gap = distance - cast.radius;
                 if gap < -TOUCH && travelled - clear > TOUCH {
@@ -59,7 +74,14 @@ pub(super) fn advance_with(
                 }
                 // A change of side at no distance is a ray that has just gone through, by `GRAZE`
                 // plus whatever the last answer was out by.
-                let crossed = side * contact.distance < 0.0 && distance <= GRAZE + ACCURACY;
+                let has_turned = side * contact.distance < 0.0;
+                let crossed = has_turned && distance <= GRAZE + ACCURACY;
+                if has_turned
+                    && !crossed
+                    && let Some(hit) = crossing(cast, solid, side, [last, travelled])?
+                {
+                    return Ok(Some(hit));
+                }
                 let closing = (DVec3::from(contact.point) - center).dot(cast.direction) / distance;
                 let to_plane = if closing > 0.0 { gap / closing } else { f64::INFINITY };
                 if gap <= TOUCH || crossed {
@@ -73,7 +95,7 @@ pub(super) fn advance_with(
                         ..contact
                     }));
                 }
-                side = contact.distance;
+                (side, last) = (contact.distance, travelled);
                 let safe = (distance * distance - waist * waist).sqrt().max(gap + GRAZE);
                 step = to_plane.min(safe).min((blocked - travelled) / 2.0).max(gap);
             }
@@ -85,6 +107,30 @@ pub(super) fn advance_with(
         travelled = (travelled + step).min(cast.reach);
     }
     Err(too_far(cast))
+}
+
+/// Where the sphere touches between two distances whose answers differ in sign, the first being
+/// `side`. A step goes that far through only if distances are overstated; more often the sphere
+/// has passed the rim of a sheet, and touches nothing.
+#[cold]
+fn crossing(
+    cast: &Cast,
+    solid: &mut impl Advancing,
+    side: f64,
+    [mut before, mut after]: [f64; 2],
+) -> Result<Option<Contact>> {
+    while after - before > TOUCH {
+        let (middle, reach) = (before.midpoint(after), after - before + cast.radius + ACCURACY);
+        match solid.nearest(cast.at(middle), reach)? {
+            None => return Ok(None),
+            Some(near) if after - before <= 2.0 * TOUCH => {
+                return Ok(Some(Contact { distance: middle, ..near }));
+            }
+            Some(near) if near.distance * side > 0.0 => before = middle,
+            Some(_) => after = middle,
+        }
+    }
+    Ok(None)
 }
 
 /// The error for a cast that ran out of steps.
@@ -102,14 +148,29 @@ mod tests {
     use crate::collide::Part;
 
     #[test]
-    fn a_ray_stops_at_a_slab_whose_distance_is_a_little_overstated() {
-        let slab = |point: DVec3, _| {
-            let (to_top, to_bottom) = (point.y, -1.0 - point.y);
-            let distance = to_top.max(to_bottom) + if point.y > 0.01 { 5e-4 } else { 0.0 };
-            let face = point.with_y(if to_top > to_bottom { 0.0 } else { -1.0 });
-            Ok(Some(Contact::new(face, DVec3::Y, distance, Part::Other)))
+    fn a_ray_stops_at_a_slab_whose_distance_is_overstated() {
+        for excess in [5e-4, 3e-3, 0.2] {
+            let slab = |point: DVec3, _| {
+                let (to_top, to_bottom) = (point.y, -1.0 - point.y);
+                let distance = to_top.max(to_bottom) + if point.y > 1.0 { excess } else { 0.0 };
+                let face = point.with_y(if to_top > to_bottom { 0.0 } else { -1.0 });
+                Ok(Some(Contact::new(face, DVec3::Y, distance, Part::Other)))
+            };
+            let ray = Cast::new([0.0, 3.0, 0.0], [0.0, -1.0, 0.0], 0.0, 10.0).unwrap();
+            let hit = advance(&ray, slab).unwrap().unwrap();
+            assert!((hit.distance - 3.0).abs() < 2.0 * TOUCH, "{hit:?} with {excess}");
+        }
+    }
+
+    #[test]
+    fn a_ray_passes_the_rim_of_a_sheet() {
+        let sheet = |point: DVec3, reach: f64| {
+            let near = DVec3::new(point.x.min(0.0), 0.0, point.z);
+            let distance = near.distance(point).copysign(point.y);
+            Ok((distance.abs() <= reach)
+                .then(|| Contact::new(near, DVec3::Y, distance, Part::Other)))
         };
-        let ray = Cast::new([0.0, 3.0, 0.0], [0.0, -1.0, 0.0], 0.0, 10.0).unwrap();
-        assert!((advance(&ray, slab).unwrap().unwrap().distance - 3.0).abs() < 1e-6);
+        let ray = Cast::new([0.002, 3.0, 0.0], [0.0, -1.0, 0.0], 0.0, 10.0).unwrap();
+        assert_eq!(advance(&ray, sheet).unwrap(), None);
     }
 }

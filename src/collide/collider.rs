@@ -1,9 +1,11 @@
 //! What can be asked of anything solid, and the checks on the question.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::{Contact, advance};
 use crate::error::{Error, Result, check_point, check_range};
+use crate::interval::Interval;
+use crate::surface::Rect;
 
 /// The longest reach of any query, in metres. Longer ones, infinity among them, are refused.
 const MAX_REACH: f64 = 1e6;
@@ -105,5 +107,31 @@ impl Cast {
     #[inline]
     pub fn at(&self, distance: f64) -> DVec3 {
         self.origin + self.direction * distance
+    }
+
+    /// The part of the map that it passes over, from `start` metres along.
+    #[inline]
+    pub fn area(&self, start: f64) -> Rect {
+        Rect::new(self.at(start).xz(), self.at(self.reach).xz()).grown(self.radius)
+    }
+
+    /// Whether it may pass over `area`, whatever its reach.
+    #[inline]
+    pub fn passes(&self, area: &Rect) -> bool {
+        let (way, half) = (self.direction.xz().perp(), DVec2::from(area.size()) / 2.0);
+        way.dot(DVec2::from(area.center()) - self.origin.xz()).abs()
+            <= way.abs().dot(half + self.radius)
+    }
+
+    /// The distances over which a coordinate that has this `start` and `rate` is within `limits`.
+    #[inline]
+    pub fn passage(start: f64, rate: f64, limits: Interval) -> Interval {
+        if rate != 0.0 {
+            Interval::between((limits.low - start) / rate, (limits.high - start) / rate)
+        } else if limits.nearest(start) == start {
+            Interval::within(f64::INFINITY)
+        } else {
+            Interval::EMPTY
+        }
     }
 }

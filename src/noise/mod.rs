@@ -20,4 +20,5 @@ pub use simd::{SimdLevel, simd_level};
 pub(crate) use simd::{dispatch, vector_level};
 pub use simplex::{Noise, simplex};
 pub(crate) use stack::{Mask, Octaves, Shape, Stack, Warp};
+pub(crate) use stack_bounds::Bounds;
 pub(crate) use stack_lanes::BATCH;

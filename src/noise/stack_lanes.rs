@@ -378,9 +378,10 @@ mod tests {
                     ((on[0] - back[0]) / (2.0 * step) - slope(here)).abs() < 0.01,
                     "at {x}, {z}"
                 );
-                assert!((bounds.lowest..=bounds.highest).contains(&here[0]));
+                assert!((bounds.range.low..=bounds.range.high).contains(&here[0]));
                 assert!(slope(here).abs() <= bounds.slope);
-                assert!((slope(on) - slope(back)).abs() / (2.0 * step) <= bounds.curvature);
+                let curvature = (slope(on) - slope(back)) / (2.0 * step);
+                assert!((bounds.curvature.low..=bounds.curvature.high).contains(&curvature));
             }
         }
     }

@@ -5,7 +5,9 @@ use std::f64::consts::{FRAC_PI_4, PI};
 use super::knot::MAX_KNOTS;
 use super::node::{Control, WIDTHS};
 use super::section::Course;
-use super::{Framing, Node, Path, Section, bank, climb, crossing, ease, frames, spline, thin};
+use super::{
+    Framing, Node, Path, Section, bank, climb, crossing, ease, flush, frames, spline, thin,
+};
 use crate::error::{Error, Result, check_point, check_range};
 
 /// Metres: no span is longer, so that what is worked out per span stays local.
@@ -169,7 +171,10 @@ impl PathBuilder {
             let last = knots.len() - 1;
             knots[last] = super::Knot { warning: None, ..knots[0] };
         }
-        crossing::open_crossings(&mut knots, closed);
+        let crossings = crossing::open_crossings(&mut knots, closed);
+        if flush::lay_flush(&mut knots, &crossings, closed) {
+            ease::narrow(&mut knots, closed, margin)?;
+        }
         Ok(Path::from_knots(&knots, closed, node_count))
     }
 

@@ -1,5 +1,7 @@
 //! A rectangle on the map.
 
+use glam::DVec2;
+
 use crate::error::{Error, Result, check_point};
 
 /// A rectangle on the map, in metres. Points on the map are `[x, z]`.
@@ -57,6 +59,11 @@ impl Rect {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }
 
+    #[inline]
+    pub(crate) fn contains(&self, other: &Self) -> bool {
+        (0..2).all(|axis| self.min[axis] <= other.min[axis] && other.max[axis] <= self.max[axis])
+    }
+
     /// Passes it through if it lies in the world and is not inside out.
     pub(crate) fn checked(self, setting: &str) -> Result<Self> {
         let (min, max) = (check_point(setting, self.min)?, check_point(setting, self.max)?);
@@ -69,6 +76,11 @@ impl Rect {
     #[inline]
     pub(crate) fn grown(&self, margin: f64) -> Self {
         Self { min: self.min.map(|low| low - margin), max: self.max.map(|high| high + margin) }
+    }
+
+    #[inline]
+    pub(crate) fn shifted(&self, by: DVec2) -> Self {
+        Self { min: (DVec2::from(self.min) + by).into(), max: (DVec2::from(self.max) + by).into() }
     }
 
     #[inline]

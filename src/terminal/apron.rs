@@ -8,17 +8,17 @@ use super::models::paint::Paint::{self, Concrete, Outdoor};
 use super::pose::{Placed, Pose};
 use super::wave::Wave;
 use super::{Building, TerminalSettings};
+use crate::error::WORLD_LIMIT;
+use crate::interval::Interval;
 use crate::stream::ChunkData;
-use crate::surface::{Bounds, Earthwork, Rect, Sample};
+use crate::surface::earthwork::{self, Band, Bed, Shaping};
+use crate::surface::{Earthwork, Rect};
 
 /// Metres under the hall's ground: the paving, and the land under that.
 pub(super) const DROP: f64 = 0.05;
 const LAND_DROP: f64 = 0.14;
 /// Metres of level grass beyond the paving.
 const VERGE: f64 = 12.0;
-/// The greatest first and second derivative of the blend, over a width of 1.
-const BLEND_SLOPE: f64 = 1.875;
-const BLEND_CURVATURE: f64 = 5.774;
 /// Metres beyond the outermost wall: the taxi line, and the middle of a runway.
 const TAXI_LINE: f64 = 58.0;
 const RUNWAY: f64 = 98.0;
@@ -33,21 +33,26 @@ pub(super) struct Apron {
     pub half_width: f64,
     /// The height of the paving.
     pub top: f64,
-    land: f64,
-    blend_width: f64,
+    land: Band,
+    /// The paving as a deck, which no track's embankment may cover.
+    bed: Bed,
 }
 
 impl Apron {
     pub fn new(settings: &TerminalSettings, wave: &Wave, wall: f64, elevation: f64) -> Self {
         let extent = wave.extent(0..wave.count());
         let outermost = extent.size()[1] / 2.0 + wall;
+        let (axis, half_width) = (extent.center()[1], outermost + settings.apron_width);
+        let (level, blend_width) = (elevation - LAND_DROP, settings.blend_width);
+        let ends = [-2.0, 2.0].map(|side| DVec2::new(side * WORLD_LIMIT, axis));
+        let (levels, flat) = ([level - earthwork::SPILL; 2], half_width + earthwork::VERGE);
         Self {
-            axis: extent.center()[1],
+            axis,
             outermost,
-            half_width: outermost + settings.apron_width,
+            half_width,
             top: elevation - DROP,
-            land: elevation - LAND_DROP,
-            blend_width: settings.blend_width,
+            land: Band { axis, half_width, verge: VERGE, blend_width, level },
+            bed: Bed::new(ends, [DVec2::X; 2], levels, flat, [false; 2]),
         }
     }
 
@@ -97,29 +102,17 @@ impl Apron {
         let start = Pose { at: DVec3::new(first, self.top, self.axis), forward: DVec2::X };
         sketch.flush(&Placed::rigid(start), data);
     }
-
-    /// How far into the blend a place is: at most 0 where the land is level, and 1 beyond it.
-    #[inline]
-    fn progress(&self, from_axis: f64) -> f64 {
-        (from_axis - self.half_width - VERGE) / self.blend_width
-    }
-
-    /// The least and most [`progress`](Self::progress) in an area.
-    fn progress_in(&self, area: &Rect) -> [f64; 2] {
-        let (low, high) = (area.min[1] - self.axis, area.max[1] - self.axis);
-        [low.max(-high).max(0.0), high.max(-low)].map(|from_axis| self.progress(from_axis))
-    }
-}
-
-/// Perlin's quintic step.
-#[inline]
-fn share(progress: f64) -> f64 {
-    progress * progress * progress * (10.0 + progress * (6.0 * progress - 15.0))
 }
 
 impl Earthwork for Building {
+    fn cover(&self) -> Vec<Rect> {
+        let apron = &self.layout.apron;
+        let all = apron.area([-2.0 * WORLD_LIMIT, 2.0 * WORLD_LIMIT]);
+        vec![all.grown(apron.land.reach() - apron.half_width)]
+    }
+
     fn touches(&self, area: &Rect) -> bool {
-        self.layout.apron.progress_in(area)[0] < 1.0
+        self.layout.apron.land.touches(area)
     }
 
     fn revision(&self, _: &Rect) -> u64 {
@@ -127,49 +120,21 @@ impl Earthwork for Building {
     }
 
     #[inline]
-    fn reshape(&self, _: f64, z: f64, ground: Sample) -> Sample {
-        let apron = &self.layout.apron;
-        let level = Sample { height: apron.land, gradient: DVec2::ZERO };
-        match apron.progress((z - apron.axis).abs()) {
-            ..=0.0 => level,
-            1.0.. => ground,
-            progress => {
-                let bell = progress * (1.0 - progress);
-                let slope = (30.0 * bell * bell / apron.blend_width).copysign(z - apron.axis);
-                level.blended(
-                    ground,
-                    Sample { height: share(progress), gradient: DVec2::new(0.0, slope) },
-                )
-            }
-        }
+    fn shaping(&self) -> Shaping<'_> {
+        Shaping::Band(&self.layout.apron.land)
     }
 
-    fn bounds(&self, area: &Rect, ground: Bounds) -> Bounds {
-        let apron = &self.layout.apron;
-        let (land, width) = (apron.land, apron.blend_width);
-        let level = Bounds { lowest: land, highest: land, slope: 0.0, curvature: 0.0 };
-        let [least, most] = apron.progress_in(area);
-        if most <= 0.0 {
-            return level;
-        }
-        if least >= 1.0 {
-            return ground;
-        }
-        let shares = [least, most].map(|progress| share(progress.clamp(0.0, 1.0)));
-        let toward = |height: f64, most: bool| match shares[usize::from(most)] {
-            0.0 => land,
-            share => land + (height - land) * share,
-        };
-        Bounds {
-            lowest: toward(ground.lowest, ground.lowest < land),
-            highest: toward(ground.highest, ground.highest > land),
-            ..level.blended(&ground, BLEND_SLOPE / width, BLEND_CURVATURE / (width * width))
-        }
+    fn each_bed(&self, _: &Rect, visit: &mut dyn FnMut(&Bed)) {
+        visit(&self.layout.apron.bed);
+    }
+
+    fn levels(&self, _: &Rect) -> Interval {
+        Interval::point(self.layout.apron.bed.levels[0])
     }
 
     fn ceiling(&self, x: f64, z: f64, reach: f64) -> Option<f64> {
         let apron = &self.layout.apron;
-        (apron.area([x, x]).distance([x, z]) <= reach).then_some(apron.land)
+        (apron.area([x, x]).distance([x, z]) <= reach).then_some(apron.land.level)
     }
 
     fn occupies(&self, x: f64, z: f64, radius: f64) -> bool {

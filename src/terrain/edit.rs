@@ -4,12 +4,13 @@
 use glam::DVec2;
 
 use crate::error::{Result, check_point, check_range};
-use crate::surface::{Bounds, Rect, Sample};
+use crate::interval::Interval;
+use crate::surface::{Rect, Sample};
 
 /// Where a crater's bowl crosses the old ground, as 1 / (share of the radius)².
 const CRATER_RIM: f64 = 4.0;
 /// The squared share of its radius within which a flattening is complete.
-const FLAT_CORE: f64 = 0.25;
+pub(super) const FLAT_CORE: f64 = 0.25;
 
 /// A round change to the ground. Edits apply in the order in which they were added.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,6 +38,44 @@ pub enum EditKind {
     Flatten,
     /// Digs a bowl of half the radius, inside a raised rim.
     Crater,
+}
+
+impl EditKind {
+    /// The `t` of [`Self::profile`] at which a crater's rim is highest.
+    pub(super) const CRATER_CREST: f64 = 9.0 / 16.0;
+
+    /// What it adds at a height of 1, as the factors of `t³` and `t⁴`, where `t` is 1 less the
+    /// squared share of the radius.
+    #[inline(always)]
+    pub(super) fn profile(self) -> [f64; 2] {
+        match self {
+            Self::Raise => [1.0, 0.0],
+            Self::Lower => [-1.0, 0.0],
+            Self::Crater => [CRATER_RIM - 1.0, -CRATER_RIM],
+            Self::Flatten => [0.0; 2],
+        }
+    }
+
+    /// The range of that.
+    pub(super) fn range(self) -> Interval {
+        match self {
+            Self::Raise => Interval::UNIT,
+            Self::Lower => -Interval::UNIT,
+            Self::Crater => Interval::new(-1.0, 0.134),
+            Self::Flatten => Interval::ZERO,
+        }
+    }
+
+    /// Its second derivatives, at a radius of 1.
+    #[inline]
+    pub(super) fn curvature(self) -> Interval {
+        match self {
+            Self::Raise => Interval::new(-6.0, 4.8),
+            Self::Lower => Interval::new(-4.8, 6.0),
+            Self::Crater => Interval::new(-11.1, 14.0),
+            Self::Flatten => Interval::ZERO,
+        }
+    }
 }
 
 /// Names an edit, to remove it by from the world that got it or from any later clone.
@@ -113,35 +152,11 @@ impl Edit {
         }
     }
 
-    /// Bounds of the edited ground, given those of the `ground` before.
-    pub(super) fn bounds(&self, ground: Bounds) -> Bounds {
-        let [lowest, highest, slope, curvature] = self.extremes();
-        let (slope, curvature) = (slope / self.radius, curvature / (self.radius * self.radius));
-        if self.kind == EditKind::Flatten {
-            return ground.blended(
-                &Bounds { lowest: self.height, highest: self.height, ..Bounds::default() },
-                slope,
-                curvature,
-            );
-        }
-        let [lowest, highest, slope, curvature] =
-            [lowest, highest, slope, curvature].map(|unit| unit * self.height);
-        ground.plus(&Bounds { lowest, highest, slope, curvature })
-    }
-
     /// The curvature that it is likely to add, which decides how finely it is meshed.
     pub(super) fn likely_curvature(&self) -> f64 {
         let height = if self.kind == EditKind::Flatten { self.radius / 2.0 } else { self.height };
-        self.extremes()[3] * height / (self.radius * self.radius)
-    }
-
-    /// The range, slope and curvature of the profile, at radius and height 1.
-    fn extremes(&self) -> [f64; 4] {
-        match self.kind {
-            EditKind::Raise => [0.0, 1.0, 1.72, 6.0],
-            EditKind::Lower => [-1.0, 0.0, 1.72, 6.0],
-            EditKind::Crater => [-1.0, 0.14, 2.6, 14.0],
-            EditKind::Flatten => [0.0, 1.0, 3.3, 43.0],
-        }
+        let unit =
+            if self.kind == EditKind::Flatten { 43.0 } else { self.kind.curvature().magnitude() };
+        unit * height / (self.radius * self.radius)
     }
 }

@@ -8,23 +8,42 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::edit_filter::EditFilter;
 use super::ladder::ROOT_SIZE;
-use super::{Edit, EditId};
+use super::{Edit, EditId, EditKind};
 use crate::error::{Error, Result};
-use crate::surface::{Bounds, Rect, Sample, grid_point};
+use crate::interval::Interval;
+use crate::surface::{PlaceFilter, Rect, Sample, grid_point};
 
 const MAX_EDITS: usize = 1_000_000;
 /// A leaf splits when it has more edits than this that are small enough to be told apart.
 const LEAF_EDITS: usize = 8;
 /// Metres; no leaf is smaller.
 const LEAF_SIZE: f64 = 4.0;
+/// An area with more leaves than this is too large to list its edits.
+const LISTED_LEAVES: usize = 24;
 
 #[derive(Clone, Copy)]
-struct Entry {
-    id: EditId,
+pub(super) struct Entry {
+    pub id: EditId,
     hash: u64,
-    edit: Edit,
+    pub edit: Edit,
+}
+
+/// The most that the edits of some area can do to the ground.
+#[derive(Clone, Copy)]
+pub(super) struct Relief {
+    /// What mounds can add up to at one place.
+    added: Interval,
+    /// The levels of those that flatten.
+    levels: Interval,
+}
+
+/// The edits of an area that has too many to list.
+pub(super) enum Crowd<'a> {
+    /// They are among these, oldest first.
+    Leaf(&'a [Entry]),
+    /// A `border` between two nodes crosses the area, given as an axis and a place along it.
+    Spread { relief: Relief, border: Option<(usize, f64)> },
 }
 
 thread_local! {
@@ -36,6 +55,7 @@ thread_local! {
 struct Node {
     count: usize,
     revision: u64,
+    relief: Relief,
     /// In a leaf, oldest first.
     entries: Vec<Entry>,
     quarters: Option<[Option<Arc<Node>>; 4]>,
@@ -44,7 +64,7 @@ struct Node {
 #[derive(Clone, Default)]
 pub(super) struct EditIndex {
     roots: Arc<FxHashMap<[i32; 2], Arc<Node>>>,
-    filter: EditFilter,
+    filter: PlaceFilter<128>,
     count: usize,
     /// How many were ever added. Unlike an id, it is the same each time a world is built.
     added: u64,
@@ -85,6 +105,32 @@ fn roots_under(edit: &Edit) -> impl Iterator<Item = [i32; 2]> {
     (low[1]..=high[1])
         .flat_map(move |z| (low[0]..=high[0]).map(move |x| [x, z]))
         .filter(|&root| edit.touches(&root_square(root)))
+}
+
+impl Default for Relief {
+    fn default() -> Self {
+        Self { added: Interval::ZERO, levels: Interval::EMPTY }
+    }
+}
+
+impl Relief {
+    fn with(self, entry: &Entry) -> Self {
+        let Edit { kind, height, .. } = entry.edit;
+        let flattens = kind == EditKind::Flatten;
+        Self {
+            added: self.added + kind.range() * height,
+            levels: if flattens { self.levels.including(height) } else { self.levels },
+        }
+    }
+
+    fn hull(self, other: Self) -> Self {
+        Self { added: self.added.hull(other.added), levels: self.levels.hull(other.levels) }
+    }
+
+    /// The heights of ground that had these `heights` before.
+    pub fn applied_to(&self, heights: Interval) -> Interval {
+        heights.hull(self.levels) + self.added
+    }
 }
 
 impl EditIndex {
@@ -182,16 +228,48 @@ impl EditIndex {
         NEAR.set(near);
     }
 
-    /// Bounds of the edited ground in `area`, given those of the `ground` before.
-    pub fn bounds(&self, area: &Rect, ground: Bounds) -> Bounds {
-        let (mut all, mut leaves) = (ground, 0);
-        let is_too_many = self.any_leaf(area, &mut |entries| {
-            let touching = entries.iter().filter(|entry| entry.edit.touches(area));
-            all = all.union(&touching.fold(ground, |bounds, entry| entry.edit.bounds(bounds)));
+    /// Offers each edit that touches `area` to `take`, once. Gives up and says so if that refuses
+    /// one, or if the area has many leaves.
+    #[inline]
+    pub fn each_once<'a>(&'a self, area: &Rect, mut take: impl FnMut(&'a Entry) -> bool) -> bool {
+        let mut leaves = 0;
+        !self.any_node(area, 0.0, &mut |leaf, square| {
             leaves += 1;
-            leaves > 4096
+            // Its own leaf is the one with the point of the area that is nearest to its centre.
+            let is_own = |edit: &Edit| {
+                let (mut squared, mut is_inside) = (0.0, true);
+                for (axis, center) in edit.center.into_iter().enumerate() {
+                    let near = Interval::new(area.min[axis], area.max[axis]).nearest(center);
+                    squared += (near - center) * (near - center);
+                    is_inside &= (square.min[axis] <= near) & (near < square.max[axis]);
+                }
+                is_inside & (squared < edit.radius * edit.radius)
+            };
+            leaves > LISTED_LEAVES
+                || !leaf.entries.iter().filter(|entry| is_own(&entry.edit)).all(&mut take)
+        })
+    }
+
+    pub fn crowd(&self, area: &Rect) -> Crowd<'_> {
+        // An area that was cut along a border lies on one side of it.
+        let (size, center) = (area.size(), area.center());
+        let inner = Rect {
+            min: [0, 1].map(|axis| (area.min[axis] + 1e-6).min(center[axis])),
+            max: [0, 1].map(|axis| (area.max[axis] - 1e-6).max(center[axis])),
+        };
+        let (mut relief, mut border, mut leaf) = (Relief::default(), None, None);
+        self.any_node(&inner, size[0].max(size[1]) / 2.0, &mut |node, square| {
+            relief = relief.hull(node.relief);
+            leaf = (node.quarters.is_none() && square.contains(&inner)).then_some(&node.entries);
+            let sides = [0, 1]
+                .into_iter()
+                .flat_map(|axis| [square.min, square.max].map(|corner| (axis, corner[axis])));
+            let mut inside =
+                sides.filter(|&(axis, at)| inner.min[axis] < at && at < inner.max[axis]);
+            border = border.or(inside.next().filter(|_| size[0].max(size[1]) < 2.0 * LEAF_SIZE));
+            leaf.is_some()
         });
-        if is_too_many { Bounds::UNKNOWN } else { all }
+        leaf.map_or(Crowd::Spread { relief, border }, |entries| Crowd::Leaf(entries))
     }
 
     /// Whether the edits in `area` are likely to add more than this curvature anywhere.
@@ -235,12 +313,26 @@ impl EditIndex {
     /// Offers the leaves in `area` to `stop`, in no particular order, until it says so.
     #[inline]
     fn any_leaf(&self, area: &Rect, stop: &mut impl FnMut(&[Entry]) -> bool) -> bool {
+        self.any_node(area, 0.0, &mut |leaf, _| stop(&leaf.entries))
+    }
+
+    /// The same with their squares, but with any node of at most `size` in place of its leaves.
+    #[inline]
+    fn any_node<'a>(
+        &'a self,
+        area: &Rect,
+        size: f64,
+        stop: &mut impl FnMut(&'a Node, &Rect) -> bool,
+    ) -> bool {
         let (low, high) = (root_at(area.min), root_at(area.max));
-        let mut visit = |root: [i32; 2], node: &Node| node.any_leaf(root_square(root), area, stop);
+        let mut visit =
+            |root: [i32; 2], node: &'a Node| node.any_node(root_square(root), area, size, stop);
         if low == high {
             return self.roots.get(&low).is_some_and(|node| visit(low, node));
         }
-        if (high[0] - low[0] + 1) as usize * (high[1] - low[1] + 1) as usize > self.roots.len() {
+        if (high[0] - low[0] + 1) as usize * (high[1] - low[1] + 1) as usize
+            > self.roots.len().max(4)
+        {
             return self
                 .roots
                 .iter()
@@ -261,6 +353,7 @@ impl Node {
             return self.hand_down(square, entry);
         }
         self.entries.push(entry);
+        self.relief = self.relief.with(&entry);
         let size = square.size()[0];
         if size > LEAF_SIZE
             && self
@@ -283,6 +376,13 @@ impl Node {
                 Arc::make_mut(node.get_or_insert_default()).add(&quarter, entry);
             }
         }
+        self.summarise();
+    }
+
+    fn summarise(&mut self) {
+        let own = self.entries.iter().fold(Relief::default(), Relief::with);
+        let quarters = self.quarters.iter().flatten().flatten();
+        self.relief = quarters.map(|quarter| quarter.relief).fold(own, Relief::hull);
     }
 
     fn remove(slot: &mut Option<Arc<Self>>, square: &Rect, entry: &Entry) {
@@ -296,6 +396,7 @@ impl Node {
         for (index, slot) in node.quarters.iter_mut().flatten().enumerate() {
             Self::remove(slot, &quarter(square, index), entry);
         }
+        node.summarise();
         if node.count == 0 {
             *slot = None;
         }
@@ -308,26 +409,27 @@ impl Node {
         }
     }
 
-    fn any_leaf(
-        &self,
+    fn any_node<'a>(
+        &'a self,
         mut square: Rect,
         area: &Rect,
-        stop: &mut impl FnMut(&[Entry]) -> bool,
+        size: f64,
+        stop: &mut impl FnMut(&'a Self, &Rect) -> bool,
     ) -> bool {
         let mut node = self;
-        while let Some(quarters) = &node.quarters {
+        while let Some(quarters) = node.quarters.as_ref().filter(|_| square.size()[0] > size) {
             let index = quarter_at(&square, area.min);
             if index != quarter_at(&square, area.max) {
                 return quarters.iter().enumerate().any(|(index, node)| {
                     let quarter = quarter(&square, index);
                     node.as_ref().is_some_and(|node| {
-                        quarter.intersects(area) && node.any_leaf(quarter, area, stop)
+                        quarter.intersects(area) && node.any_node(quarter, area, size, stop)
                     })
                 });
             }
             let Some(inner) = &quarters[index] else { return false };
             (node, square) = (inner, quarter(&square, index));
         }
-        stop(&node.entries)
+        stop(node, &square)
     }
 }

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use glam::{DVec2, DVec4};
 
 use super::Layer;
+use super::elevation_bounds::{Pyramid, Samples};
 use crate::error::{Error, Result, check_point, check_range};
-use crate::noise::{Stack, hash};
-use crate::surface::{Bounds, Rect, Sample};
+use crate::noise::{Bounds, Stack, hash};
+use crate::surface::{Cell, Enclosure, Rect, Sample, Smoothstep};
 
 /// 16,384², and one more each way for heightmaps of 2ⁿ + 1.
 const MAX_SIDE: usize = 16_385;
@@ -27,10 +28,8 @@ pub struct Elevation {
 
 #[derive(PartialEq)]
 struct Grid {
-    size: [usize; 2],
-    spacing: [f64; 2],
-    heights: Vec<f32>,
-    bounds: Bounds,
+    samples: Samples,
+    pyramid: Pyramid,
     fingerprint: u64,
 }
 
@@ -67,11 +66,11 @@ impl Elevation {
             return Err(Error::invalid("heights", "holds nothing but voids"));
         }
         fill_voids(&mut heights, size);
-        let bounds = spline_bounds(&heights, columns, spacing);
         let numbers = heights.iter().map(|&height| f64::from(height)).chain(spacing);
         let fingerprint = super::fingerprint(columns as u64, numbers);
+        let samples = Samples { size, spacing, heights };
         Ok(Self {
-            grid: Arc::new(Grid { size, spacing, heights, bounds, fingerprint }),
+            grid: Arc::new(Grid { pyramid: Pyramid::new(&samples), samples, fingerprint }),
             center: [0.0; 2],
             blend: None,
             detail: Vec::new(),
@@ -97,7 +96,8 @@ impl Elevation {
 
     /// The part of the map that the grid covers.
     pub fn area(&self) -> Rect {
-        let half = |axis: usize| (self.grid.size[axis] - 1) as f64 * self.grid.spacing[axis] / 2.0;
+        let Samples { size, spacing, .. } = self.grid.samples;
+        let half = |axis: usize| (size[axis] - 1) as f64 * spacing[axis] / 2.0;
         Rect::new(
             [0, 1].map(|axis| self.center[axis] - half(axis)),
             [0, 1].map(|axis| self.center[axis] + half(axis)),
@@ -119,13 +119,12 @@ impl Elevation {
             self.blend.unwrap_or((area.size()[0].min(area.size()[1]) / 4.0).clamp(1.0, 4000.0));
         let detail =
             Stack::new(seed, &self.detail.iter().map(|layer| layer.0).collect::<Vec<_>>())?;
-        let bounds = self.grid.bounds.plus(&super::natural::stack_bounds(&detail));
         Ok(Patch {
             grid: self.grid.clone(),
             area,
             blend: check_range("blend", blend, 1.0..=1e6)?,
+            detail_bounds: detail.bounds(),
             detail,
-            bounds,
         })
     }
 }
@@ -133,7 +132,7 @@ impl Elevation {
 impl fmt::Debug for Elevation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Elevation")
-            .field("size", &self.grid.size)
+            .field("size", &self.grid.samples.size)
             .field("area", &self.area())
             .finish_non_exhaustive()
     }
@@ -145,7 +144,7 @@ pub(super) struct Patch {
     pub area: Rect,
     blend: f64,
     detail: Stack,
-    bounds: Bounds,
+    pub detail_bounds: Bounds,
 }
 
 impl Patch {
@@ -167,48 +166,61 @@ impl Patch {
         if share == 0.0 {
             return under;
         }
-        let mut own = self.grid.sample([x - self.area.min[0], z - self.area.min[1]]);
-        let [height, along_x, along_z] = self.detail.sample(x, z).map(f64::from);
-        own.height += height;
-        own.gradient += DVec2::new(along_x, along_z);
         under.blended(
-            own,
+            self.own(x, z),
             Sample { height: share, gradient: DVec2::new(rate_x * share_z, share_x * rate_z) },
         )
     }
 
-    pub fn bounds(&self, area: &Rect, under: Bounds) -> Bounds {
-        if !self.touches(area) {
-            under
-        } else if self.area.union(area) == self.area {
-            self.bounds
-        } else {
-            under.blended(&self.bounds, 2.2 / self.blend, 9.0 / (self.blend * self.blend))
-        }
+    /// The spline and its detail, wherever they are laid.
+    #[inline]
+    pub fn own(&self, x: f64, z: f64) -> Sample {
+        let mut own = self.grid.samples.sample([x - self.area.min[0], z - self.area.min[1]]);
+        let [height, along_x, along_z] = self.detail.sample(x, z).map(f64::from);
+        own.height += height;
+        own.gradient += DVec2::new(along_x, along_z);
+        own
+    }
+
+    /// [`Self::own`] over a cell, with the rectangle around it.
+    #[inline]
+    pub fn enclose_own(&self, cell: &Cell, area: &Rect) -> Enclosure {
+        // Over a cell, a curvature that is this small against its radius costs a search nothing.
+        let (gentle, Grid { samples, pyramid, .. }) = (0.1 / cell.radius, &*self.grid);
+        let part = area.shifted(-DVec2::from(self.area.min));
+        let (spline, detail) = (pyramid.extremes(samples, &part, gentle), self.detail_bounds);
+        let at = self.own(cell.anchor.x, cell.anchor.y);
+        cell.smooth(at, spline.curvature + detail.curvature, spline.range + detail.range)
+    }
+
+    /// [`Self::cover`] over a cell, with the rectangle around it.
+    pub fn enclose(&self, cell: &Cell, area: &Rect, under: &Enclosure) -> Enclosure {
+        let [across, down] = [0, 1].map(|axis| {
+            let (at, way) = (cell.anchor[axis], DVec2::AXES[axis] / self.blend);
+            let [before, after] =
+                [(self.area.min[axis] - at, -way), (at - self.area.max[axis], way)].map(
+                    |(metres, way)| cell.step::<Smoothstep>(&cell.linear(metres / self.blend, way)),
+                );
+            -Enclosure::either(before, after) + 1.0
+        });
+        cell.blend(under, &self.enclose_own(cell, area), &cell.product(&across, &down))
     }
 }
 
-impl Grid {
+impl Samples {
     /// The spline at metres from the north-west corner. Beyond the edges the grid is mirrored,
     /// which carries its character outward without a crease or streaks.
     fn sample(&self, offset: [f64; 2]) -> Sample {
         let [(columns, across, across_rate), (rows, down, down_rate)] = [0, 1].map(|axis| {
             let at = offset[axis] / self.spacing[axis];
-            let (first, t, last) =
-                (at.floor() as i64 - 1, at - at.floor(), self.size[axis] as i64 - 1);
-            let mirrored = |index: i64| {
-                if (0..=last).contains(&index) {
-                    index
-                } else {
-                    last - (index.rem_euclid(2 * last) - last).abs()
-                }
-            };
+            let cell = super::scatter_field::cell_index(at);
+            let t = at - cell as f64;
             let (cubic, square) =
                 (DVec4::new(-0.5, 1.5, -1.5, 0.5), DVec4::new(1.0, -2.5, 2.0, -0.5));
             let linear = DVec4::new(-0.5, 0.0, 0.5, 0.0);
             let weights = ((cubic * t + square) * t + linear) * t + DVec4::Y;
             let rates = ((cubic * (3.0 * t) + square * 2.0) * t + linear) / self.spacing[axis];
-            ([0, 1, 2, 3].map(|step| mirrored(first + step) as usize), weights, rates)
+            ([0, 1, 2, 3].map(|step| self.mirrored(axis, cell - 1 + step)), weights, rates)
         });
         let rows = rows.map(|row| {
             DVec4::from(columns.map(|column| f64::from(self.heights[row * self.size[0] + column])))
@@ -219,30 +231,6 @@ impl Grid {
             height: heights.dot(down),
             gradient: DVec2::new(along(across_rate).dot(down), heights.dot(down_rate)),
         }
-    }
-}
-
-/// Bounds from the largest differences, times what the spline can amplify them by.
-fn spline_bounds(heights: &[f32], columns: usize, spacing: [f64; 2]) -> Bounds {
-    let (lowest, highest) = heights
-        .iter()
-        .fold((f32::MAX, f32::MIN), |(low, high), &height| (low.min(height), high.max(height)));
-    let largest = |a: &[f32], b: &[f32]| {
-        a.iter().zip(b).fold(0.0, |most: f32, (a, b)| most.max((a - b).abs()))
-    };
-    let across = heights.chunks(columns).map(|row| largest(row, &row[1..])).fold(0.0, f32::max);
-    let slope = DVec2::new(f64::from(across), f64::from(largest(heights, &heights[columns..])))
-        / DVec2::from(spacing);
-    // The weights add up to 1.25 in size, their derivatives turn differences into at most 1.5 of
-    // one, and their second derivatives into at most 6.
-    let overshoot = 0.282 * f64::from(highest - lowest);
-    let curvature = 7.5 * (slope / DVec2::from(spacing)).max_element()
-        + 4.5 * (slope.x / spacing[1]).min(slope.y / spacing[0]);
-    Bounds {
-        lowest: f64::from(lowest) - overshoot,
-        highest: f64::from(highest) + overshoot,
-        slope: 1.875 * slope.length(),
-        curvature,
     }
 }
 

@@ -2,22 +2,26 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::DVec3;
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::edit_index::EditIndex;
 use super::ladder::Ladder;
+use super::local::Plain;
 use super::natural::Natural;
 use super::scatter_field::ScatterField;
 use super::{Edit, EditId, Terrain};
-use crate::collide::{Cast, Contact, cast_area, cast_on_height, checked_sample, nearest_on_height};
+use crate::collide::{Cast, Contact, cast_on_height, checked, nearest_on_height};
 use crate::error::{Result, check_range};
 use crate::noise::{BATCH, hash};
-use crate::surface::{Bounds, Earthwork, HeightField, Rect, Sample, grid_point};
+use crate::surface::earthwork::{Earthworks, Touching};
+use crate::surface::{
+    Cell, Enclosed, Enclosure, HeightField, Rect, Sample, SampleGrid, grid_point,
+};
 
-/// Per metre. A bound above this is so loose that judging the curvature from samples is quicker.
-const LOOSE_CURVATURE: f64 = 4.0;
-/// Metres of a cast that share one set of bounds, where those differ from place to place.
-const CAST_STRETCH: f64 = 32.0;
+/// Metres around a point in which a query looks for edits and earthworks at first.
+const NEAR: f64 = 4.0;
+/// Metres of a cast that are asked at once whether they pass over plain noise.
+const CAST_STRETCH: f64 = 64.0;
 
 /// The terrain at one place on the map.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -43,7 +47,7 @@ pub(super) struct Seeded {
 pub(crate) struct Landscape {
     pub(super) seeded: Arc<Seeded>,
     pub(super) edits: EditIndex,
-    pub earthworks: Arc<[Arc<dyn Earthwork>]>,
+    pub earthworks: Arc<Earthworks>,
 }
 
 /// The ground within some area, with what cannot matter there left out.
@@ -51,7 +55,7 @@ pub(crate) struct Landscape {
 pub(super) struct View<'a> {
     pub natural: &'a Natural,
     pub edits: Option<&'a EditIndex>,
-    pub earthworks: &'a [Arc<dyn Earthwork>],
+    pub earthworks: Touching<'a>,
     /// Whether it is the base plus the noise, and nothing else.
     pub is_noise: bool,
 }
@@ -74,7 +78,11 @@ impl Landscape {
                 scatter.fingerprint(state)
             });
         let seeded = Seeded { natural, scatter, water, revision, ladder: OnceLock::new() };
-        Ok(Self { seeded: Arc::new(seeded), edits: EditIndex::default(), earthworks: Arc::new([]) })
+        Ok(Self {
+            seeded: Arc::new(seeded),
+            edits: EditIndex::default(),
+            earthworks: Arc::default(),
+        })
     }
 
     /// The ground before edits and earthworks, and a number that differs for any other.
@@ -103,7 +111,7 @@ impl Landscape {
 
     /// A number that changes whenever the earthworks in `area` do; 0 if there are none.
     pub(super) fn earthwork_revision(&self, area: &Rect) -> u64 {
-        let touching = self.earthworks.iter().filter(|earthwork| earthwork.touches(area));
+        let touching = self.earthworks.touching(area).iter();
         touching.fold(0, |state, earthwork| hash(state, [earthwork.revision(area) as i64]))
     }
 
@@ -115,11 +123,7 @@ impl Landscape {
     pub(super) fn view(&self, area: &Rect) -> View<'_> {
         let natural = &*self.seeded.natural;
         let edits = self.edits.touches(area).then_some(&self.edits);
-        let earthworks = if self.earthworks.iter().any(|earthwork| earthwork.touches(area)) {
-            &self.earthworks[..]
-        } else {
-            &[]
-        };
+        let earthworks = self.earthworks.touching(area);
         View {
             natural,
             edits,
@@ -130,15 +134,14 @@ impl Landscape {
 
     #[inline]
     pub fn ground(&self, x: f64, z: f64) -> Result<Ground> {
-        let sample = checked_sample(&self.view(&Rect::around([x, z], 0.0)), x, z)?;
+        let sample = checked(self.view(&Rect::around([x, z], 0.0)).sample(x, z), x, z)?;
         Ok(Ground { height: sample.height, normal: sample.normal().into() })
     }
 
     /// The nearest point of the ground, or of solid scatter.
     #[inline]
     pub fn nearest(&self, point: DVec3, reach: f64) -> Result<Option<Contact>> {
-        let mut best =
-            nearest_on_height(&self.view(&Rect::around([point.x, point.z], reach)), point, reach)?;
+        let mut best = self.nearest_ground(point, reach)?;
         for field in &self.seeded.scatter {
             best = field
                 .nearest(self, point, best.map_or(reach, |best| best.distance.abs()))?
@@ -147,12 +150,33 @@ impl Landscape {
         Ok(best)
     }
 
+    #[inline(always)]
+    fn nearest_ground(&self, point: DVec3, reach: f64) -> Result<Option<Contact>> {
+        let mut view = self.view(&Rect::around(point.xz(), reach.min(NEAR)));
+        let below = checked(view.sample(point.x, point.z), point.x, point.z)?;
+        // The ground straight below is that near, so nothing farther out can matter.
+        let radius = reach.min((below.height - point.y).abs());
+        if radius > NEAR {
+            view = self.view(&Rect::around(point.xz(), radius));
+        }
+        if view.is_noise {
+            nearest_on_height(&mut Plain(view.natural), point, below, reach)
+        } else {
+            view.locally(|local| nearest_on_height(local, point, below, reach))
+        }
+    }
+
+    /// As [`Enclosed::enclose`].
+    pub fn enclose(&self, cell: &Cell) -> Enclosure {
+        self.view(&cell.area()).locally(|local| local.enclose(cell))
+    }
+
     /// The first touch on the ground, or on solid scatter.
     #[inline]
     pub fn cast(&self, cast: &Cast) -> Result<Option<Contact>> {
-        let view = self.view(&cast_area(cast));
+        let view = self.view(&cast.area(0.0));
         let mut best = if view.is_noise {
-            cast_on_height(&view, cast)?
+            cast_on_height(&mut Plain(view.natural), cast, 0.0)?
         } else {
             self.cast_in_stretches(cast)?
         };
@@ -167,19 +191,22 @@ impl Landscape {
         Ok(best)
     }
 
-    /// Keeps one rough edit from slowing a cast along its whole length.
+    /// Keeps one edit from slowing a cast along its whole length.
     fn cast_in_stretches(&self, cast: &Cast) -> Result<Option<Contact>> {
         // Each stretch starts a little before the last one's end, so that no hit falls between them.
         const OVERLAP: f64 = 0.01;
         let mut start: f64 = 0.0;
         loop {
-            let end = (start + CAST_STRETCH.max(start / 8.0)).min(cast.reach);
-            let stretch = Cast { origin: cast.at(start), reach: end - start, ..*cast };
-            if let Some(contact) = cast_on_height(&self.view(&cast_area(&stretch)), &stretch)? {
-                return Ok(Some(Contact { distance: start + contact.distance, ..contact }));
-            }
-            if end == cast.reach {
-                return Ok(None);
+            let end = (start + CAST_STRETCH.max(start / 2.0)).min(cast.reach);
+            let stretch = Cast { reach: end, ..*cast };
+            let view = self.view(&stretch.area(start));
+            let contact = if view.is_noise {
+                cast_on_height(&mut Plain(view.natural), &stretch, start)?
+            } else {
+                view.locally(|local| cast_on_height(local, &stretch, start))?
+            };
+            if contact.is_some() || end == cast.reach {
+                return Ok(contact);
             }
             start = end - OVERLAP;
         }
@@ -196,9 +223,7 @@ impl View<'_> {
             *sample = self.natural.complete(x, z, *sample);
         }
         self.edits.into_iter().for_each(|edits| edits.apply_grid(square, side, samples));
-        for earthwork in self.earthworks.iter().filter(|earthwork| earthwork.touches(square)) {
-            earthwork.reshape_grid(square.min, step, side, samples);
-        }
+        self.earthworks.reshape_grid(&SampleGrid { corner: square.min, step, side }, samples);
     }
 
     pub fn has_earthworks(&self) -> bool {
@@ -214,7 +239,7 @@ impl View<'_> {
         reach: f64,
         ceilings: &mut [f64],
     ) {
-        for earthwork in self.earthworks {
+        for earthwork in self.earthworks.iter() {
             earthwork.ceiling_grid(corner, step, side, reach, ceilings);
         }
     }
@@ -235,7 +260,7 @@ impl View<'_> {
     fn reshaped(&self, x: f64, z: f64, noise: Sample) -> Sample {
         let natural = self.natural.complete(x, z, noise);
         let edited = self.edits.map_or(natural, |edits| edits.apply(x, z, natural));
-        self.earthworks.iter().fold(edited, |ground, earthwork| earthwork.reshape(x, z, ground))
+        self.earthworks.reshape(DVec2::new(x, z), edited)
     }
 }
 
@@ -243,33 +268,6 @@ impl HeightField for View<'_> {
     #[inline(always)]
     fn sample(&self, x: f64, z: f64) -> Sample {
         self.on_noise(x, z, self.natural.noise.sample(x, z))
-    }
-
-    #[inline]
-    fn bounds(&self, area: &Rect) -> Bounds {
-        let mut bounds = self.natural.bounds(area);
-        if self.is_noise {
-            return bounds;
-        }
-        if let Some(edits) = self.edits {
-            bounds = edits.bounds(area, bounds);
-        }
-        for earthwork in self.earthworks.iter().filter(|earthwork| earthwork.touches(area)) {
-            bounds = earthwork.bounds(area, bounds);
-        }
-        // Arithmetic on unknown bounds can also give NaN, which this treats as unknown.
-        let known = |bound: f64, limit: f64| if bound <= limit { bound } else { f64::INFINITY };
-        Bounds {
-            lowest: -known(-bounds.lowest, f64::MAX),
-            highest: known(bounds.highest, f64::MAX),
-            slope: known(bounds.slope, f64::MAX),
-            curvature: known(bounds.curvature, LOOSE_CURVATURE),
-        }
-    }
-
-    #[inline]
-    fn is_quick_in_batches(&self) -> bool {
-        self.is_noise
     }
 
     #[inline]

@@ -4,13 +4,15 @@
 
 mod description;
 mod edit;
-mod edit_filter;
+mod edit_enclosure;
 mod edit_index;
 mod elevation;
+mod elevation_bounds;
 mod function;
 mod ladder;
 mod landscape;
 mod layer;
+mod local;
 mod mesher;
 mod natural;
 mod region;

@@ -6,28 +6,21 @@ use super::Terrain;
 use super::elevation::Patch;
 use super::function::Function;
 use crate::error::{Result, check_range};
-use crate::noise::{BATCH, Stack, hash};
-use crate::surface::{Bounds, HeightField, Rect, Sample};
+use crate::interval::Interval;
+use crate::noise::{BATCH, Bounds, Stack, hash};
+use crate::surface::{Cell, Enclosure, HeightField, Rect, Sample};
 
 pub(super) struct Natural {
     pub base: f64,
     pub noise: Stack,
     pub function: Option<Function>,
     pub patches: Vec<Patch>,
-    /// Of the base, the noise and the function.
-    bounds: Bounds,
+    /// Of the base and the noise.
+    pub bounds: Bounds,
+    /// Metres by which rounding may roughen it, as layers are summed in `f32`.
+    pub grain: f64,
     /// Differs between any two grounds.
     pub revision: u64,
-}
-
-pub(super) fn stack_bounds(stack: &Stack) -> Bounds {
-    let limits = stack.bounds();
-    Bounds {
-        lowest: limits.lowest,
-        highest: limits.highest,
-        slope: limits.slope,
-        curvature: limits.curvature,
-    }
 }
 
 impl Natural {
@@ -41,14 +34,10 @@ impl Natural {
                 .seeded(hash(seed, [-number]))
                 .map_err(|error| error.context(format_args!("elevation {number}")))
         });
-        let bounds = match terrain.function {
-            Some(_) => Bounds::UNKNOWN,
-            None => stack_bounds(&noise).plus(&Bounds {
-                lowest: base,
-                highest: base,
-                ..Bounds::default()
-            }),
-        };
+        let patches: Vec<Patch> = patches.collect::<Result<_>>()?;
+        let bounds = Bounds { range: noise.bounds().range + base, ..noise.bounds() };
+        let ranges = patches.iter().map(|patch| patch.detail_bounds.range.width());
+        let grain = 4e-7 * ranges.fold(bounds.range.width(), f64::max);
         let mut revision = hash(
             seed,
             [
@@ -65,7 +54,8 @@ impl Natural {
             base,
             noise,
             function: terrain.function.clone(),
-            patches: patches.collect::<Result<_>>()?,
+            patches,
+            grain,
             bounds,
             revision,
         })
@@ -95,6 +85,40 @@ impl Natural {
         self.patches.iter().fold(sample, |under, patch| patch.cover(x, z, under))
     }
 
+    /// The last patch that hides all else in `area`, and those after it.
+    #[inline]
+    fn uppermost(&self, area: &Rect) -> (Option<&Patch>, &[Patch]) {
+        let hiding = self.patches.iter().rposition(|patch| patch.area.contains(area));
+        match hiding.filter(|_| self.function.is_none()) {
+            Some(at) => (Some(&self.patches[at]), &self.patches[at + 1..]),
+            None => (None, &self.patches),
+        }
+    }
+
+    /// The base plus the noise over a cell.
+    #[inline(always)]
+    pub fn enclose_noise(&self, cell: &Cell) -> Enclosure {
+        let at = self.sample_of(self.noise.sample(cell.anchor.x, cell.anchor.y));
+        let steepest = Interval::within(self.bounds.slope * cell.radius) + at.height;
+        cell.smooth(at, self.bounds.curvature, steepest.clamp(self.bounds.range))
+    }
+
+    #[inline]
+    pub fn enclose(&self, cell: &Cell) -> Enclosure {
+        if self.function.is_none() && self.patches.is_empty() {
+            return self.enclose_noise(cell);
+        }
+        let area = cell.area();
+        let (hiding, above) = self.uppermost(&area);
+        let under = match (hiding, &self.function) {
+            (Some(patch), _) => patch.enclose_own(cell, &area),
+            (None, Some(function)) => self.enclose_noise(cell) + function.enclose(cell),
+            (None, None) => self.enclose_noise(cell),
+        };
+        let touching = above.iter().filter(|patch| patch.touches(&area));
+        touching.fold(under, |under, patch| patch.enclose(cell, &area, &under))
+    }
+
     #[inline]
     pub fn noise_heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f64; BATCH] {
         self.noise.samples(xs, zs)[0].map(|height| self.base + f64::from(height))
@@ -104,21 +128,15 @@ impl Natural {
 impl HeightField for Natural {
     #[inline]
     fn sample(&self, x: f64, z: f64) -> Sample {
-        self.complete(x, z, self.sample_of(self.noise.sample(x, z)))
-    }
-
-    #[inline]
-    fn bounds(&self, area: &Rect) -> Bounds {
-        self.patches.iter().fold(self.bounds, |under, patch| patch.bounds(area, under))
-    }
-
-    fn is_quick_in_batches(&self) -> bool {
-        self.function.is_none() && self.patches.is_empty()
+        match self.uppermost(&Rect::around([x, z], 0.0)) {
+            (Some(patch), []) => patch.own(x, z),
+            _ => self.complete(x, z, self.sample_of(self.noise.sample(x, z))),
+        }
     }
 
     fn heights(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [f64; BATCH] {
         let mut heights = self.noise_heights(xs, zs);
-        if !self.is_quick_in_batches() {
+        if self.function.is_some() || !self.patches.is_empty() {
             for ((height, &x), &z) in heights.iter_mut().zip(xs).zip(zs) {
                 *height += self.function.as_ref().map_or(0.0, |function| function.height(x, z));
                 let under = Sample { height: *height, ..Sample::default() };

@@ -10,7 +10,7 @@ use super::scatter_field::{MAX_CLEARANCE, ScatterField, Spot, cell_index};
 use crate::collide::{Cast, Contact, Part};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
-use crate::surface::{HeightField, Rect};
+use crate::surface::{Cell, Polygon, Rect};
 
 /// About a tenth of a second of hashing.
 const MAX_CELLS: f64 = 2e7;
@@ -38,8 +38,12 @@ impl ScatterField {
         let mut across = reach + widest;
         if across > 4.0 * self.cell {
             // High above the ground, only those nearly underneath can be within reach.
-            let area = Rect::around(on_map, across);
-            let top = landscape.view(&area).bounds(&area).highest.min(self.kind.heights[1])
+            let square = Polygon::rectangle([-across, across].map(DVec2::splat));
+            let top = landscape
+                .enclose(&Cell::new(on_map, square, 1.0, 0.0))
+                .range
+                .high
+                .min(self.kind.heights[1])
                 + self.kind.body.axis[1].max(0.0) * self.kind.scales[1];
             let drop = (point.y - top).max(0.0);
             across = (across * across - drop * drop).max(0.0).sqrt();

@@ -10,7 +10,7 @@ use glam::DVec3;
 use super::Road;
 use super::road::Layout;
 use super::shape::SPANS;
-use super::stretch::{Stretch, shifted};
+use super::stretch::Stretch;
 use crate::collide::Part;
 use crate::error::{Error, Result, WORLD_LIMIT};
 use crate::mesh::Mesh;
@@ -98,11 +98,7 @@ impl ChunkSource for Road {
             Layout::Endless(endless) => leg_spans(key).map(|(leg, spans)| {
                 let (placement, bytes) =
                     (endless.placement(leg), endless.bytes[level] * spans.len() / SPANS);
-                (
-                    shifted(&placement.tree.around(spans), placement.gates[0]),
-                    bytes,
-                    endless.revision,
-                )
+                (placement.tree.around(spans).shifted(placement.gates[0]), bytes, endless.revision)
             }),
         };
         // A key from before an edit may name a chunk that is gone.

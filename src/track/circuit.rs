@@ -6,18 +6,20 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::bed::{Bed, Envelope, REACH, low_edge};
+use super::bed::{Bed, REACH, bed_under, levels_of, low_edge};
 use super::chunks::estimate_bytes;
 use super::divide::{Name, divide};
 use super::grid::SpanGrid;
 use super::nearest::{Guard, Search};
 use super::pillar::Pillar;
 use super::stretch::{Girth, Stretch, beside};
-use super::{Land, Track, earthwork};
+use super::{Land, Track};
 use crate::error::Result;
+use crate::interval::Interval;
 use crate::noise::hash;
-use crate::path::{Path, PathBuilder, RectTree, Span};
-use crate::surface::{Rect, Sample};
+use crate::path::{Path, PathBuilder, Span};
+use crate::surface::earthwork::reshape_by_beds;
+use crate::surface::{Rect, RectTree, Sample};
 
 /// Pillars stand at the first start of a span that is this many metres on.
 const PILLAR_SPACING: f64 = 16.0;
@@ -29,7 +31,7 @@ pub(super) struct Circuit {
     pillars: Vec<[Option<Pillar>; 2]>,
     tree: RectTree,
     grid: SpanGrid,
-    envelope: Envelope,
+    levels: Interval,
     /// Running sums of a hash of each bed, from 0.
     bed_hashes: Vec<u64>,
     pub parts: Vec<Part>,
@@ -114,7 +116,7 @@ impl Circuit {
         };
         Ok(Self {
             grid: SpanGrid::new(spans, solid_reach),
-            envelope: Envelope::around(&beds),
+            levels: levels_of(&beds),
             part_tree: RectTree::new(parts.iter().map(|part| part.footprint).collect()),
             part_numbers: parts.iter().map(|part| part.name).zip(0..).collect(),
             path,
@@ -136,7 +138,7 @@ impl Circuit {
             pillars: &self.pillars,
             tree: &self.tree,
             offset: DVec2::ZERO,
-            envelope: self.envelope,
+            levels: self.levels,
             solitary: false,
         }
     }
@@ -161,7 +163,7 @@ impl Circuit {
         let mut sum = 0u64;
         self.tree.descend(&mut |rect, held| {
             let overlaps = rect.intersects(area);
-            let whole = overlaps && (held.len() == 1 || area.union(rect) == *area);
+            let whole = overlaps && (held.len() == 1 || area.contains(rect));
             if whole {
                 sum = sum.wrapping_add(
                     self.bed_hashes[held.end].wrapping_sub(self.bed_hashes[held.start]),
@@ -198,13 +200,7 @@ fn beds(path: &Path, margin: f64) -> Vec<Bed> {
         let edge = [0, 1].map(|end| {
             ends[end] - if continued[end] { dip.max(edges[others[end]].1) } else { dip }
         });
-        Bed::new(
-            span,
-            edge,
-            (span.greatest_half_width() + margin, span.sagitta()),
-            continued,
-            false,
-        )
+        bed_under(span, edge, (span.greatest_half_width() + margin, span.sagitta()), continued)
     };
     spans.iter().enumerate().map(bed).collect()
 }
@@ -235,8 +231,9 @@ fn footing(
         height: land.height(point.x, point.y).ok().filter(|_| !blocked)?,
         ..Sample::default()
     };
-    let near = |visit: &mut dyn FnMut(&Bed, bool)| {
-        tree.overlapping(&Rect::around(point, REACH), |index| visit(&beds[index], false));
-    };
-    Some(if track.earthworks { earthwork::reshape(point, ground, near) } else { ground }.height)
+    let mut near = Vec::new();
+    if track.earthworks {
+        tree.overlapping(&Rect::around(point, REACH), |index| near.push(beds[index]));
+    }
+    Some(reshape_by_beds(point, ground, &near).height)
 }

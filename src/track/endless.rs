@@ -9,18 +9,19 @@ use std::ops::RangeInclusive;
 use glam::DVec2;
 use parking_lot::RwLock;
 
-use super::bed::{Envelope, REACH};
+use super::bed::REACH;
 use super::chunks::estimate_bytes;
 use super::heights::{self, BLOCK};
 use super::leg::Leg;
 use super::shape::{ADVANCE, CLEARANCE, LANE, LONGEST, SPANS, Shape};
-use super::stretch::{Girth, Stretch, shifted};
+use super::stretch::{Girth, Stretch};
 use super::{EndlessSettings, Land, Track};
 use crate::error::{Error, Result, WORLD_LIMIT, check_range};
+use crate::interval::Interval;
 use crate::noise::hash;
-use crate::path::{Frame, RectTree};
+use crate::path::Frame;
 use crate::piece::Theme;
-use crate::surface::Rect;
+use crate::surface::{Rect, RectTree};
 
 /// Plans for each change of lane, from two north to two south.
 const PLANS: u64 = 24;
@@ -209,21 +210,17 @@ impl Endless {
         legs.end() - legs.start() > MANY_LEGS
             || legs.any(|index| {
                 let placement = self.placement(index);
-                placement.tree.touches(&shifted(area, -placement.gates[0]))
+                placement.tree.touches(&area.shifted(-placement.gates[0]))
             })
     }
 
-    /// What holds for every bed, if `area` is too wide to solve its legs for.
-    pub fn envelope_of_many(&self, area: &Rect) -> Option<Envelope> {
+    /// The levels of all beds, if `area` is too wide to solve its legs for.
+    pub fn levels_of_many(&self, area: &Rect) -> Option<Interval> {
         let legs = self.legs(area);
         let climb = self.gate_step() * (BLOCK / 2) as f64
             + self.settings.max_grade * LONGEST * self.settings.radius;
-        (legs.end() - legs.start() > MANY_LEGS).then_some(Envelope {
-            levels: [self.datum - climb - self.settings.width, self.datum + climb],
-            // As beds would have them at the steepest and tightest that the settings allow.
-            grade: 5.0,
-            spread: 8.0,
-        })
+        let levels = Interval::new(-climb - self.settings.width, climb) + self.datum;
+        (legs.end() - legs.start() > MANY_LEGS).then_some(levels)
     }
 
     /// Calls `visit` with each leg that overlaps `area`.
@@ -231,7 +228,7 @@ impl Endless {
     pub fn each_stretch(&self, area: &Rect, mut visit: impl FnMut(&Stretch)) {
         for index in self.legs(area) {
             let placement = self.placement(index);
-            if shifted(&placement.tree.bounds(), placement.gates[0]).intersects(area) {
+            if placement.tree.bounds().shifted(placement.gates[0]).intersects(area) {
                 self.with_leg(&placement, &mut visit);
             }
         }

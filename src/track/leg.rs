@@ -2,13 +2,14 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::bed::{Bed, Envelope, low_edge};
+use super::bed::{Bed, bed_under, levels_of, low_edge};
 use super::endless::{Endless, Placement};
 use super::heights::{self, CONTROLS, Limits, STRIDE};
 use super::nearest::Guard;
 use super::pillar::Pillar;
 use super::shape::SPANS;
 use super::stretch::{Stretch, beside};
+use crate::interval::Interval;
 use crate::noise::{hash, unit};
 use crate::path::{Knot, Span, Variant, join};
 use crate::surface::Sample;
@@ -34,7 +35,7 @@ pub(super) struct Leg {
     guards: [Guard; SPANS],
     beds: [Bed; SPANS],
     pillars: [[Option<Pillar>; 2]; SPANS],
-    envelope: Envelope,
+    levels: Interval,
 }
 
 impl Leg {
@@ -45,7 +46,7 @@ impl Leg {
             guards: [Guard::default(); SPANS],
             beds: [Bed::default(); SPANS],
             pillars: [[None; 2]; SPANS],
-            envelope: Envelope::default(),
+            levels: Interval::EMPTY,
         }
     }
 
@@ -57,7 +58,7 @@ impl Leg {
             pillars: &self.pillars,
             tree: placement.tree,
             offset: placement.gates[0],
-            envelope: self.envelope,
+            levels: self.levels,
             solitary: track.solitary,
         }
     }
@@ -79,13 +80,7 @@ impl Leg {
         };
         for (index, span) in self.spans.iter().enumerate() {
             let edge = [0, 1].map(|end| edges[index].0[end] - dip(index + end));
-            let bed = Bed::new(
-                span,
-                edge,
-                (span.half_width[0] + margin, track.stray),
-                [true; 2],
-                track.solitary,
-            );
+            let bed = bed_under(span, edge, (span.half_width[0] + margin, track.stray), [true; 2]);
             let ground = |top: DVec3| {
                 let mut ground = Sample { height: track.ground(top.xz()), ..Sample::default() };
                 if let Some(influence) = bed.influence(top.xz(), false).filter(|_| track.earthworks)
@@ -106,7 +101,7 @@ impl Leg {
                 &self.pillars[index],
             );
         }
-        self.envelope = Envelope::around(&self.beds);
+        self.levels = levels_of(&self.beds);
         self.index = placement.index;
     }
 }

@@ -122,13 +122,13 @@ impl View {
     fn new(span: &Span, outline: &Outline, t: f64, point: DVec3) -> Self {
         let ring = span.ring(t);
         let (motion, away) = (Motion::of(&ring), point - ring.point);
-        Self {
-            t,
-            fit: outline.widening.fit(ring.half_width),
-            point: DVec3::new(away.dot(ring.left), away.dot(ring.up), away.dot(motion.forward)),
-            ring,
-            motion,
-        }
+        let along =
+            |way: DVec3| DVec3::new(way.dot(ring.left), way.dot(ring.up), way.dot(motion.forward));
+        let fit = outline.widening.fit(ring.half_width);
+        let mut view = Self { t, fit, point: along(away), ring, motion };
+        // Between knots the frame is not quite orthonormal, which is a millimetre at a wide edge.
+        view.point += along(away - view.direction(view.point));
+        view
     }
 
     #[inline(always)]

@@ -3,12 +3,13 @@
 
 use glam::{DVec2, Vec3Swizzles};
 
-use super::bed::{Bed, Envelope};
+use super::bed::Bed;
 use super::nearest::Guard;
 use super::pillar::Pillar;
-use crate::path::{RectTree, Span, Variant};
+use crate::interval::Interval;
+use crate::path::{Span, Variant};
 use crate::piece::Theme;
-use crate::surface::Rect;
+use crate::surface::{Rect, RectTree};
 
 /// The slices have one entry for each span.
 #[derive(Clone, Copy)]
@@ -21,8 +22,8 @@ pub(super) struct Stretch<'a> {
     /// The footprints of the spans, relative to `offset`.
     pub tree: &'a RectTree,
     pub offset: DVec2,
-    /// Around all of `beds`.
-    pub envelope: Envelope,
+    /// Of all of `beds`.
+    pub levels: Interval,
     /// Whether no two spans ever reshape the same ground.
     pub solitary: bool,
 }
@@ -31,7 +32,7 @@ impl Stretch<'_> {
     /// Calls `visit` in order with each span whose footprint overlaps `area`.
     #[inline]
     pub fn overlapping(&self, area: &Rect, visit: impl FnMut(usize)) {
-        self.tree.overlapping(&shifted(area, -self.offset), visit);
+        self.tree.overlapping(&area.shifted(-self.offset), visit);
     }
 
     /// The station nearest to `point` on the map and the distance to it, if that is within `reach`.
@@ -62,11 +63,6 @@ impl Stretch<'_> {
         });
         best
     }
-}
-
-#[inline]
-pub(super) fn shifted(area: &Rect, by: DVec2) -> Rect {
-    Rect { min: (DVec2::from(area.min) + by).into(), max: (DVec2::from(area.max) + by).into() }
 }
 
 /// The variants before and after a span; `None` where the track ends.

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use super::World;
 use super::structure::Structure;
-use crate::error::Result;
-use crate::terminal::Terminal;
+use crate::error::{Result, check_range};
+use crate::surface::MAX_PLACED;
+use crate::terminal::{Building, Terminal};
 use crate::terrain::{Edit, Landscape, Terrain};
 use crate::track::Land;
 
-/// Adds a structure to a world that has its ground.
-type Addition = Arc<dyn Fn(&mut World) -> Result<()> + Send + Sync>;
+/// Builds a structure on a world's ground.
+type Addition = Arc<dyn Fn(&Land) -> Result<Arc<dyn Structure>> + Send + Sync>;
 
 /// The description of a [`World`]. Nothing is checked before [`build`](Self::build).
 #[derive(Clone, Default)]
@@ -46,7 +47,7 @@ impl WorldBuilder {
         mut self,
         build: impl Fn(&Land) -> Result<T> + Send + Sync + 'static,
     ) -> Self {
-        self.additions.push(Arc::new(move |world| world.add_structure(build(&world.site)?)));
+        self.additions.push(Arc::new(move |site| Ok(Arc::new(build(site)?))));
         self
     }
 
@@ -59,13 +60,19 @@ impl WorldBuilder {
             site: Land { seed: self.seed, ground, water: landscape.water(), revision },
             landscape: has_ground.then_some(landscape),
             structures: Arc::new([]),
+            earthworks: Arc::default(),
             last_layer: 0,
         };
         for (number, edit) in (1..).zip(self.edits) {
             world.add_edit(edit).map_err(|error| error.context(format_args!("edit {number}")))?;
         }
-        self.terminal.iter().try_for_each(|terminal| world.add_terminal(terminal))?;
-        self.additions.iter().try_for_each(|add| add(&mut world))?;
+        let site = world.site();
+        let terminal = self.terminal.iter().map(|terminal| {
+            Ok(Arc::new(Building::new(terminal, site.seed, &*site.ground, site.water)?) as _)
+        });
+        check_range("tracks", terminal.len() + self.additions.len(), 0..=MAX_PLACED)?;
+        let structures = terminal.chain(self.additions.iter().map(|build| build(site)));
+        world.add_structures(structures.collect::<Result<_>>()?)?;
         Ok(world)
     }
 }

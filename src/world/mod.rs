@@ -5,6 +5,8 @@ mod chunks;
 mod queries;
 mod structure;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod tracks;
 mod triangles;
 
@@ -16,6 +18,7 @@ use structure::Placed;
 pub use triangles::Triangles;
 
 use crate::error::{Error, Result};
+use crate::surface::earthwork::Earthworks;
 use crate::terrain::{Edit, EditId, Landscape};
 use crate::track::Land;
 
@@ -40,6 +43,8 @@ pub struct World {
     site: Land,
     landscape: Option<Landscape>,
     structures: Arc<[Placed]>,
+    /// Those of the structures, whose index by place has the same numbers.
+    earthworks: Arc<Earthworks>,
     /// The highest layer given to a structure so far.
     last_layer: u32,
 }

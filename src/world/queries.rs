@@ -1,14 +1,19 @@
 //! Collision against everything in a world.
 
+use glam::Vec3Swizzles;
+
 use super::World;
 use super::structure::Structure;
 use crate::collide::{Cast, Collider, Contact, check_nearest};
 use crate::error::{Result, catch_panic, check_point};
-use crate::surface::Rect;
+use crate::surface::{Numbers, Rect};
 use crate::terrain::{Ground, HeightGrid};
 
 /// What a panic during a query is blamed on: nothing else in a world is the user's code.
 pub(super) const CULPRIT: &str = "the terrain function";
+
+/// Metres within which structures are asked for their nearest point before the ground is.
+const NEAR: f64 = 32.0;
 
 impl World {
     /// The terrain at a place on the map, with its edits and earthworks.
@@ -56,21 +61,21 @@ impl World {
         Collider::sweep(self, origin.into(), direction.into(), radius, reach)
     }
 
-    /// Asks each structure, within what is left of `reach`, and gives the best answer.
+    /// Asks some of the structures, within what is left of `reach`, and gives the best answer.
     #[inline]
     fn ask_structures(
         &self,
+        numbers: Numbers,
         reach: f64,
         ask: impl Fn(&dyn Structure, f64) -> Result<Option<Contact>>,
     ) -> Result<Option<Contact>> {
         let mut best = None;
-        for (at, placed) in self.structures.iter().enumerate() {
+        for placed in numbers.map(|number| &self.structures[number]) {
             let Some(mut contact) = ask(&*placed.structure, shortened(reach, best))? else {
                 continue;
             };
             if let Some(place) = &mut contact.track {
-                let kinds = self.structures[..at].iter().map(|other| other.as_any().type_id());
-                place.index = kinds.filter(|&kind| kind == placed.as_any().type_id()).count();
+                place.index = placed.number;
             }
             best = nearer(best, Some(contact));
         }
@@ -96,9 +101,15 @@ impl Collider for World {
     fn nearest(&self, point: [f64; 3], reach: f64) -> Result<Option<Contact>> {
         let checked = check_nearest(point, reach)?;
         catch_panic(CULPRIT, || {
-            let best = self.ask_structures(reach, |each, reach| each.nearest(point, reach))?;
-            let Some(landscape) = &self.landscape else { return Ok(best) };
-            Ok(nearer(best, landscape.nearest(checked, shortened(reach, best))?))
+            let ask = |reach: f64| {
+                let near = self.earthworks.index().overlapping(&Rect::around(checked.xz(), reach));
+                self.ask_structures(near, reach, |each, reach| each.nearest(point, reach))
+            };
+            let Some(landscape) = &self.landscape else { return ask(reach) };
+            let near = ask(reach.min(NEAR))?;
+            let best = nearer(near, landscape.nearest(checked, shortened(reach, near))?);
+            let left = shortened(reach, best);
+            Ok(if left > NEAR { nearer(ask(left)?, best) } else { best })
         })
     }
 
@@ -113,7 +124,10 @@ impl Collider for World {
         catch_panic(CULPRIT, || {
             // The ground is quick to cast at, and usually ends the cast.
             let ground = self.landscape.as_ref().map_or(Ok(None), |land| land.cast(&cast))?;
-            let best = self.ask_structures(shortened(reach, ground), |each, reach| {
+            let cast = Cast { reach: shortened(reach, ground), ..cast };
+            let index = self.earthworks.index();
+            let near = index.overlapping_where(&cast.area(0.0), |rect| cast.passes(rect));
+            let best = self.ask_structures(near, cast.reach, |each, reach| {
                 if radius == 0.0 {
                     each.ray(origin, direction, reach)
                 } else {

@@ -8,11 +8,9 @@ use super::tracks::introduce_tracks;
 use crate::collide::Collider;
 use crate::error::{Result, check_range};
 use crate::stream::ChunkSource;
-use crate::surface::Earthwork;
+use crate::surface::earthwork::Earthworks;
+use crate::surface::{Earthwork, MAX_PLACED};
 use crate::track::Land;
-
-/// Every query asks each one, so many more would be slow.
-const MAX_STRUCTURES: usize = 256;
 
 /// A built track or terminal. Its keys may use any layer: the world overwrites that field.
 pub(crate) trait Structure: ChunkSource + Collider + Earthwork + Any {}
@@ -21,6 +19,8 @@ pub(crate) trait Structure: ChunkSource + Collider + Earthwork + Any {}
 pub(super) struct Placed {
     /// The layer of its chunks, which it keeps when others come and go.
     pub layer: u32,
+    /// How many of its kind come before it.
+    pub number: usize,
     pub structure: Arc<dyn Structure>,
 }
 
@@ -40,11 +40,17 @@ impl World {
         self.structures.iter().filter_map(|placed| placed.as_any().downcast_ref())
     }
 
-    pub(super) fn add_structure(&mut self, structure: impl Structure) -> Result<()> {
-        check_range("tracks", self.structures.len() + 1, 0..=MAX_STRUCTURES)?;
-        self.last_layer = self.last_layer.checked_add(1).unwrap_or(1);
-        let placed = Placed { layer: self.last_layer, structure: Arc::new(structure) };
-        self.change_structures(|structures| structures.push(placed));
+    /// Adds several at once, so that they are indexed once.
+    pub(super) fn add_structures(&mut self, added: Vec<Arc<dyn Structure>>) -> Result<()> {
+        check_range("tracks", self.structures.len() + added.len(), 0..=MAX_PLACED)?;
+        let mut layer = self.last_layer;
+        self.change_structures(|structures| {
+            for structure in added {
+                layer = layer.checked_add(1).unwrap_or(1);
+                structures.push(Placed { layer, number: 0, structure });
+            }
+        });
+        self.last_layer = layer;
         Ok(())
     }
 
@@ -70,9 +76,15 @@ impl World {
         let mut structures = self.structures.to_vec();
         change(&mut structures);
         introduce_tracks(&mut structures);
+        for at in 0..structures.len() {
+            let kind = structures[at].as_any().type_id();
+            let last = structures[..at].iter().rfind(|other| other.as_any().type_id() == kind);
+            structures[at].number = last.map_or(0, |other| other.number + 1);
+        }
+        let earthwork = |placed: &Placed| placed.structure.clone() as Arc<dyn Earthwork>;
+        self.earthworks = Arc::new(Earthworks::new(structures.iter().map(earthwork).collect()));
         if let Some(landscape) = &mut self.landscape {
-            let earthwork = |placed: &Placed| placed.structure.clone() as Arc<dyn Earthwork>;
-            landscape.earthworks = structures.iter().map(earthwork).collect();
+            landscape.earthworks = self.earthworks.clone();
         }
         self.structures = structures.into();
     }

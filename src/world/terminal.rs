@@ -2,7 +2,6 @@
 
 use super::structure::Structure;
 use super::{World, WorldBuilder};
-use crate::error::Result;
 use crate::terminal::{Building, Terminal};
 
 impl WorldBuilder {
@@ -17,11 +16,6 @@ impl World {
     /// Its terminal, as built.
     pub fn terminal(&self) -> Option<&Building> {
         self.structures().next()
-    }
-
-    pub(super) fn add_terminal(&mut self, terminal: &Terminal) -> Result<()> {
-        let site = self.site();
-        self.add_structure(Building::new(terminal, site.seed, &*site.ground, site.water)?)
     }
 }
 

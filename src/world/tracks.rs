@@ -27,7 +27,7 @@ impl World {
 
     /// Adds a track after the others, and gives its index. Collision has it at once.
     pub fn add_track(&mut self, track: Track) -> Result<usize> {
-        self.add_structure(Road::new(&track, self.site())?)?;
+        self.add_structures(vec![Arc::new(Road::new(&track, self.site())?)])?;
         Ok(self.tracks().count() - 1)
     }
 

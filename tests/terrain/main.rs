@@ -4,6 +4,7 @@ mod collision;
 mod edits;
 mod meshes;
 mod noise;
+mod peaks;
 mod scatter;
 
 use glam::DVec3;

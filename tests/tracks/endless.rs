@@ -229,3 +229,15 @@ fn a_whole_view_of_it_takes_a_fifth_of_the_memory_budget_at_most() {
         assert!(bytes < settings.memory_budget / 5, "{bytes} bytes");
     }
 }
+
+#[test]
+fn none_of_a_million_rays_passes_through_the_deck() {
+    let (world, mut dice) = (on_hills(7, Track::endless()), fastrand::Rng::with_seed(1));
+    let drawn = (0..1_000_000).map(|step| (f64::from(step) / 50.0, 14.0 * dice.f64() - 7.0));
+    for (station, offset) in drawn.chain([(1415.5513732871068, 6.535936070572163)]).rev() {
+        let frame = world.track(0).unwrap().at(station).unwrap();
+        let from = v(frame.point) + v(frame.left) * offset + v(frame.up) * 0.5;
+        let hit = world.ray(from, -v(frame.up), 5.0).unwrap().unwrap();
+        assert!((hit.distance - 0.5).abs() < 1e-3, "at {station}, {offset}: {hit:?}");
+    }
+}

@@ -6,5 +6,6 @@ mod editing;
 mod endless;
 mod geometry;
 mod land;
+mod neighbours;
 mod paths;
 mod pieces;

@@ -1,10 +1,10 @@
-//! A tree of map rectangles over things that come in order along a path.
+//! A tree of map rectangles, grouped by number.
 //!
-//! Neighbours along a path are neighbours on the map, so grouping by number is enough.
+//! That is enough for things whose neighbours in order are neighbours on the map, as along a path.
 
 use std::ops::Range;
 
-use crate::surface::Rect;
+use super::Rect;
 
 /// Each node has `1 << SHIFT` children.
 const SHIFT: usize = 2;
@@ -29,6 +29,11 @@ impl RectTree {
     /// The rectangle around everything.
     pub fn bounds(&self) -> Rect {
         self.levels[self.levels.len() - 1][0]
+    }
+
+    /// At most `count` rectangles that hold all of the leaves.
+    pub fn cover(&self, count: usize) -> &[Rect] {
+        self.levels.iter().find(|level| level.len() <= count).map_or(&[], Vec::as_slice)
     }
 
     /// The rectangle around a run of leaves, which is not empty.

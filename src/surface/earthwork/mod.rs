@@ -1,0 +1,77 @@
+//! Earthworks: how structures reshape the ground under them.
+//!
+//! A structure only declares shapes. What they do to the ground, and the bounds that collision
+//! relies on, are worked out here.
+
+mod band;
+mod bed;
+mod bed_enclosure;
+mod enclose;
+mod near;
+mod reshape;
+
+pub(crate) use band::Band;
+pub(crate) use bed::{Bed, DROP, REACH, SPILL, VERGE};
+pub(crate) use near::{Earthworks, Gathered, Touching};
+pub(crate) use reshape::reshape_by_beds;
+
+use super::{Rect, grid_point};
+use crate::interval::Interval;
+
+/// What a structure does to the ground.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Shaping<'a> {
+    None,
+    /// Cuts and fills to its beds. They are `solitary` if no two ever reshape the same ground.
+    Beds {
+        solitary: bool,
+    },
+    Band(&'a Band),
+}
+
+/// A structure, as the ground sees it: a track's cuttings, the terminal's apron.
+pub(crate) trait Earthwork: Send + Sync {
+    /// A few dozen rectangles at most, around the structure and all that it reshapes.
+    fn cover(&self) -> Vec<Rect>;
+
+    /// Whether anything below could matter in `area`. It may say yes too often, but then also for
+    /// every area that contains this one. Runs on the game thread for every new chunk and every
+    /// query, so it must be quick and allocate nothing.
+    fn touches(&self, area: &Rect) -> bool;
+
+    /// A number that changes whenever the earthwork does within `area`, and is the same otherwise
+    /// wherever that is cheap to tell. Asked only where it `touches`.
+    fn revision(&self, area: &Rect) -> u64;
+
+    fn shaping(&self) -> Shaping<'_>;
+
+    /// Calls `visit` in order with the bed of each deck that may overlap `area`. Whatever its
+    /// `shaping`, no other structure's earth is heaped on those decks.
+    fn each_bed(&self, area: &Rect, visit: &mut dyn FnMut(&Bed));
+
+    /// Holds the levels of those beds, and is quick for an area of any size.
+    fn levels(&self, area: &Rect) -> Interval;
+
+    /// A height that no part of the structure's deck within `reach` of the point lies under, or
+    /// `None` if there is no deck that near. The mesher holds coarse vertices down to it, so that
+    /// no triangle pokes through.
+    fn ceiling(&self, x: f64, z: f64, reach: f64) -> Option<f64>;
+
+    /// Whether something of `radius` standing at the point would be in the structure's way.
+    fn occupies(&self, x: f64, z: f64, radius: f64) -> bool;
+
+    /// Lowers each of `ceilings`, a square grid with `side` a side, X fastest, to its `ceiling`.
+    fn ceiling_grid(
+        &self,
+        corner: [f64; 2],
+        step: f64,
+        side: usize,
+        reach: f64,
+        ceilings: &mut [f64],
+    ) {
+        for (index, lowest) in ceilings.iter_mut().enumerate() {
+            let [x, z] = grid_point(corner, step, side, index);
+            *lowest = self.ceiling(x, z, reach).map_or(*lowest, |ceiling| ceiling.min(*lowest));
+        }
+    }
+}
