@@ -31,22 +31,33 @@ struct Patch {
     rays: Vec<[DVec3; 2]>,
 }
 
-fn vector(value: DVec3) -> Vector {
+pub fn vector(value: DVec3) -> Vector {
     Vector::from_array(value.as_vec3().into())
+}
+
+/// The ground in a square, around its middle: as corners and triangles, and as a height field.
+pub fn ground_mesh(
+    world: &World,
+    square: Rect,
+    step: f64,
+) -> Outcome<(Vec<Vector>, Vec<[u32; 3]>, HeightField)> {
+    // A little short, so that rounding adds no row.
+    let grid = world.height_grid(Rect::new(square.min, square.max.map(|end| end - 1e-6)), step)?;
+    let (side, width) = (grid.columns, square.size()[0]);
+    let corner = |(at, &height): (usize, &f32)| {
+        let [x, z] = [at % side, at / side].map(|line| line as f64 * step - width / 2.0);
+        vector(DVec3::new(x, height.into(), z))
+    };
+    let corners = grid.heights.iter().enumerate().map(corner).collect();
+    let triangles = grid_triangles(side).map(|triangle| triangle.map(|at| at as u32)).collect();
+    let z_fastest = (0..side * side).map(|at| grid.heights[at % side * side + at / side]);
+    let heights = Array2::new(side, side, z_fastest.collect());
+    Ok((corners, triangles, HeightField::new(heights, vector(DVec3::new(width, 1.0, width)))))
 }
 
 impl Patch {
     fn new(world: &World, [x, z]: [f64; 2], random: &mut impl FnMut() -> f64) -> Outcome<Self> {
-        let grid = world.height_grid(Rect::around([x, z], HALF), 1.0)?;
-        let (side, half, middle) = (grid.columns, HALF as f32, DVec3::new(x, 0.0, z));
-        let corner = |(at, &height)| {
-            Vector::new((at % side) as f32 - half, height, (at / side) as f32 - half)
-        };
-        let corners = grid.heights.iter().enumerate().map(corner).collect();
-        let triangles = grid_triangles(side).map(|triangle| triangle.map(|at| at as u32)).collect();
-        let z_fastest = (0..side * side).map(|at| grid.heights[at % side * side + at / side]);
-        let heights = Array2::new(side, side, z_fastest.collect());
-
+        let (corners, triangles, field) = ground_mesh(world, Rect::around([x, z], HALF), 1.0)?;
         let (mut points, mut rays) = (Vec::new(), Vec::new());
         let above = |spread: f64, [east, south]: [f64; 2], height: f64| -> Outcome<DVec3> {
             let (x, z) = (x + spread * (2.0 * east - 1.0), z + spread * (2.0 * south - 1.0));
@@ -60,7 +71,7 @@ impl Patch {
             let direction = DVec3::new(heading.cos(), -dip.tan(), heading.sin()).normalize();
             rays.push([above(HALF - RAY_REACH, [random(), random()], 6.0)?, direction]);
         }
-        let field = HeightField::new(heights, Vector::new(2.0 * half, 1.0, 2.0 * half));
+        let middle = DVec3::new(x, 0.0, z);
         Ok(Self { middle, mesh: TriMesh::new(corners, triangles)?, field, points, rays })
     }
 
@@ -97,8 +108,12 @@ pub fn run(race: &mut Race) -> Outcome {
         let hit = black_box(world.ray(origin, direction, RAY_REACH)).expect("a valid query");
         hit.map(|hit| hit.distance)
     };
-    check_agreement(points().map(|(patch, at)| [nearest(&bare, at), patch.nearest(at)]))?;
-    check_agreement(rays().map(|(patch, cast)| [ray(&bare, cast), patch.ray(cast)]))?;
+    check_agreement(
+        "nearest",
+        points().map(|(patch, at)| [nearest(&bare, at), patch.nearest(at)]),
+        0.01,
+    )?;
+    check_agreement("ray", rays().map(|(patch, cast)| [ray(&bare, cast), patch.ray(cast)]), 0.01)?;
 
     let count = PLACES.len() * QUERIES;
     for (suffix, world) in [("", &bare), ("_with_scatter", &whole)] {
@@ -120,12 +135,18 @@ pub fn run(race: &mut Race) -> Outcome {
     Ok(())
 }
 
-/// Fails unless both sides answer the same question. A grazing ray may differ on a mesh.
-fn check_agreement(answers: impl Iterator<Item = [Option<f64>; 2]>) -> Outcome {
-    let distances = answers.map(|both| both.map(|distance| distance.unwrap_or(-1.0)));
-    let differing = distances.filter(|[ours, theirs]| (ours - theirs).abs() > 0.25).count();
-    if differing > PLACES.len() * QUERIES / 100 {
-        return Err(format!("the two sides disagree on {differing} queries").into());
+/// Fails unless both sides answer the same question, but for a `share` of them: a grazing ray may
+/// differ on a mesh.
+pub fn check_agreement(
+    name: &str,
+    answers: impl Iterator<Item = [Option<f64>; 2]>,
+    share: f64,
+) -> Outcome {
+    let distances: Vec<_> = answers.map(|both| both.map(|found| found.unwrap_or(-1.0))).collect();
+    let differing = distances.iter().filter(|[ours, theirs]| (ours - theirs).abs() > 0.25).count();
+    if differing as f64 > share * distances.len() as f64 {
+        let count = distances.len();
+        return Err(format!("{name}: the two sides disagree on {differing} of {count}").into());
     }
     Ok(())
 }

@@ -6,8 +6,11 @@
 mod chart;
 mod collision;
 mod edits;
+mod locality;
 mod meshing;
+mod places;
 mod race;
+mod rough;
 mod streaming;
 mod track;
 
@@ -25,7 +28,15 @@ fn main() -> Outcome {
         return Err(format!("unknown flag {flag}; there are --json and {CHART}F.svg").into());
     }
     let mut race = Race::new(names);
-    for group in [meshing::run, collision::run, edits::run, streaming::run, track::run] {
+    for group in [
+        meshing::run,
+        collision::run,
+        rough::run,
+        locality::run,
+        edits::run,
+        streaming::run,
+        track::run,
+    ] {
         group(&mut race)?;
     }
     if let Some(path) = flags.iter().find_map(|flag| flag.strip_prefix(CHART)) {
@@ -33,9 +44,9 @@ fn main() -> Outcome {
     }
 
     if !flags.iter().any(|flag| flag == "--json") {
-        println!("{:<22}{:>13}{:>13}{:>8}  peer", "name", "ours, ns", "peer, ns", "ratio");
+        println!("{:<30}{:>13}{:>13}{:>8}  peer", "name", "ours, ns", "peer, ns", "ratio");
         for (name, peer, [ours, theirs]) in race.results {
-            println!("{name:<22}{ours:>13.0}{theirs:>13.0}{:>8.3}  {peer}", ours / theirs);
+            println!("{name:<30}{ours:>13.0}{theirs:>13.0}{:>8.3}  {peer}", ours / theirs);
         }
         println!("vector level: {}", yonder::noise::simd_level()?);
     } else {
