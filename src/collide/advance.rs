@@ -16,12 +16,12 @@ pub(crate) const GRAZE: f64 = 2e-4;
 /// Metres by which a nearest point may be out.
 const ACCURACY: f64 = 1e-3;
 /// Nearest-point queries get dearer with their reach, so open space is crossed in strides.
-const STRIDE: f64 = 32.0;
+pub(crate) const STRIDE: f64 = 32.0;
 /// Enough to slide a ray along a wall for a kilometre, one millimetre from it.
 const MAX_STEPS: u32 = 2_000_000;
 
 /// What a sphere is moved against.
-pub(super) trait Advancing {
+pub(crate) trait Advancing {
     /// How far the sphere can surely move on from `center`, or 0 to have `nearest` tell.
     fn free(&mut self, _center: DVec3, _travelled: f64) -> Result<f64> {
         Ok(0.0)
@@ -45,7 +45,7 @@ pub(crate) fn advance(
 }
 
 /// Like [`advance`], with each nearest-point query looking `stride` beyond the sphere.
-pub(super) fn advance_with(
+pub(crate) fn advance_with(
     cast: &Cast,
     stride: f64,
     solid: &mut impl Advancing,

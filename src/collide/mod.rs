@@ -7,7 +7,7 @@ mod height;
 mod parametric;
 mod parametric_tree;
 
-pub(crate) use advance::{GRAZE, advance};
+pub(crate) use advance::{Advancing, GRAZE, STRIDE, advance, advance_with};
 pub use collider::Collider;
 pub(crate) use collider::{Cast, check_nearest};
 pub use contact::{Contact, Part, TrackPlace};

@@ -9,6 +9,7 @@ use std::ops::{Add, Mul, Range, Sub};
 use fearless_simd::Level;
 
 use super::kernel::{CELL, PEAK, RISE, ROOT_3, WAVELENGTH};
+use super::stack_bounds::{Bounds, of_slot};
 use super::{hash, unit, vector_level};
 use crate::error::{Error, Result, check_range};
 
@@ -161,11 +162,13 @@ pub(super) struct Layer {
 /// A sum of noise layers.
 #[derive(Debug, Clone)]
 pub(crate) struct Stack {
-    pub(super) level: Level,
+    pub level: Level,
     pub(super) layers: Vec<Layer>,
     /// The warps come first, since the others depend on them.
     pub(super) slots: Vec<Slot>,
     pub(super) warp_slots: usize,
+    /// What each slot stays within, everywhere.
+    pub(super) slot_bounds: Vec<Bounds>,
     /// The slots again, transposed.
     pub(super) blocks: Vec<Block>,
 }
@@ -210,7 +213,8 @@ impl Stack {
             return Err(Error::invalid("octaves", problem));
         }
         let blocks = slots.chunks(BLOCK).map(transpose).collect();
-        Ok(Self { level: vector_level()?, layers, slots, warp_slots, blocks })
+        let slot_bounds = slots.iter().map(of_slot).collect();
+        Ok(Self { level: vector_level()?, layers, slots, warp_slots, slot_bounds, blocks })
     }
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use super::kernel::{CURVATURE, PEAK, SLOPE};
 use super::stack::{Layer, Slot, Stack};
-use crate::interval::Interval;
+use crate::interval::{Interval, lesser};
 
 /// What a function stays within, everywhere.
 #[derive(Debug, Clone, Copy, Default)]
@@ -26,7 +26,7 @@ impl Bounds {
     }
 }
 
-fn of_slot(slot: &Slot) -> Bounds {
+pub(super) fn of_slot(slot: &Slot) -> Bounds {
     let amplitude = f64::from(slot.weight) * PEAK;
     let [ux, vx, uz, vz] = slot.to_lattice;
     let frequency = ((ux + vx) * (ux + vx) + (uz + vz) * (uz + vz)).sqrt();
@@ -43,14 +43,53 @@ fn of_slot(slot: &Slot) -> Bounds {
     }
 }
 
+/// The same within `radius` of a place where the slot has this value and gradient.
+#[inline]
+fn of_slot_near(slot: &Slot, whole: &Bounds, [value, x, z]: [f32; 3], radius: f64) -> Bounds {
+    let (value, slope) = (f64::from(value), f64::from(x * x + z * z).sqrt());
+    let most = lesser(slope + whole.curvature.magnitude() * radius, whole.slope);
+    let change =
+        lesser((slope + whole.curvature.magnitude() * radius / 2.0) * radius, most * radius);
+    // The margin is for the rounding of `value`.
+    let range = (Interval::within(change + 1e-6 * whole.range.width()) + value).clamp(whole.range);
+    let is_rounded = (range * (1.0 / f64::from(slot.weight))).low <= f64::from(slot.half_width);
+    let smooth = Interval::within(lesser(whole.curvature.high, -whole.curvature.low));
+    Bounds { range, slope: most, curvature: if is_rounded { whole.curvature } else { smooth } }
+}
+
 impl Stack {
     /// Bounds that hold everywhere.
     pub fn bounds(&self) -> Bounds {
-        self.layers.iter().map(|layer| self.of_layer(layer)).fold(Bounds::default(), Bounds::plus)
+        let layers =
+            self.layers.iter().map(|layer| Self::of_layer(layer, |at| self.slot_bounds[at]));
+        layers.fold(Bounds::default(), Bounds::plus)
     }
 
-    fn of_layer(&self, layer: &Layer) -> Bounds {
-        let octaves = self.slots[layer.octaves.clone()].iter().map(of_slot);
+    /// The curvatures within `radius` of a place. Those of a ridged layer depend on its height,
+    /// and a mask hides a layer's.
+    pub fn curvature_near(&self, x: f64, z: f64, radius: f64) -> Interval {
+        let values = self.slot_values(x, z);
+        let of_layer = |layer: &Layer| {
+            let stretch =
+                layer.warp.map_or(1.0, |warp| 1.0 + SQRT_2 * self.slot_bounds[warp].slope);
+            let near = |at: usize| {
+                let (whole, value) =
+                    (&self.slot_bounds[at], [0, 1, 2].map(|part| values[part][at]));
+                let is_warp = at < self.warp_slots;
+                if is_warp {
+                    *whole
+                } else {
+                    of_slot_near(&self.slots[at], whole, value, radius * stretch)
+                }
+            };
+            Self::of_layer(layer, near).curvature
+        };
+        self.layers.iter().map(of_layer).fold(Interval::ZERO, |sum, own| sum + own)
+    }
+
+    #[inline(always)]
+    fn of_layer(layer: &Layer, of_slot: impl Fn(usize) -> Bounds) -> Bounds {
+        let octaves = layer.octaves.clone().map(&of_slot);
         let mut sum = octaves.fold(Bounds::default(), Bounds::plus);
         if let Some(peak) = layer.peak.map(f64::from) {
             let below = sum.range + -1.0;
@@ -63,15 +102,20 @@ impl Stack {
             };
         }
         if let Some(warp) = layer.warp {
-            let shift = of_slot(&self.slots[warp]);
+            let shift = of_slot(warp);
             let stretch = 1.0 + SQRT_2 * shift.slope;
             sum.curvature =
                 sum.curvature * (stretch * stretch) + shift.curvature * (sum.slope * SQRT_2);
             sum.slope *= stretch;
         }
-        if let Some((mask, _)) = layer.mask {
+        if let Some((mask, offset)) = layer.mask {
             // A smoothstep's first and second derivatives peak at 1.5 and 6.
-            let (ramp, size) = (of_slot(&self.slots[mask]), sum.range.magnitude());
+            let (ramp, size) = (of_slot(mask), sum.range.magnitude());
+            match (ramp.range + f64::from(offset)).clamp(Interval::UNIT) {
+                Interval { high: 0.0, .. } => return Bounds::default(),
+                Interval { low: 1.0, .. } => return sum,
+                _ => sum.curvature = sum.curvature.including(0.0),
+            }
             let slope = 1.5 * ramp.slope;
             let curvature = 6.0 * ramp.slope * ramp.slope + 1.5 * ramp.curvature.magnitude();
             sum.curvature =

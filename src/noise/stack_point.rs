@@ -30,13 +30,18 @@ impl Stack {
         dispatch!(self.level, simd => self.sample_with::<_, Native, MAX_SLOTS, true>(simd, x, z))
     }
 
+    /// The value of each slot, and its derivatives.
+    pub(super) fn slot_values(&self, x: f64, z: f64) -> [[f32; MAX_SLOTS]; 3] {
+        dispatch!(self.level, simd => self.slots_with::<_, Native, MAX_SLOTS, true>(simd, x, z))
+    }
+
     #[inline(always)]
-    fn sample_with<S: Simd, W: Width<S>, const SLOTS: usize, const WARPS: bool>(
+    fn slots_with<S: Simd, W: Width<S>, const SLOTS: usize, const WARPS: bool>(
         &self,
         simd: S,
         x: f64,
         z: f64,
-    ) -> [f32; 3] {
+    ) -> [[f32; SLOTS]; 3] {
         let mut values = [[0.0; SLOTS]; 3];
         let mut shifts = [[0.0; SLOTS]; 2];
         if WARPS {
@@ -55,7 +60,17 @@ impl Stack {
             WARPS.then_some(&shifts),
             &mut values,
         );
+        values
+    }
 
+    #[inline(always)]
+    fn sample_with<S: Simd, W: Width<S>, const SLOTS: usize, const WARPS: bool>(
+        &self,
+        simd: S,
+        x: f64,
+        z: f64,
+    ) -> [f32; 3] {
+        let values = self.slots_with::<S, W, SLOTS, WARPS>(simd, x, z);
         let slot = |index: usize| {
             [values[0][index % SLOTS], values[1][index % SLOTS], values[2][index % SLOTS]]
         };

@@ -72,7 +72,8 @@ pub enum WarningKind {
     Narrowed,
     /// The climb limit changed the heights.
     Flattened,
-    /// The road crosses itself on the level, so both branches are wall-less there.
+    /// The road crosses itself on the level, so both branches are wall-less there, and are laid
+    /// in one plane.
     Crossing,
 }
 

@@ -10,7 +10,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use glam::DVec2;
 
-use super::{Line, Polygon, Rect, Sample};
+use super::{Ball, Line, Polygon, Rect, RuledOut, Sample};
 use crate::interval::{Interval, greater, lesser};
 
 /// Stands for no bound at all. It is finite, so that zero times it is zero.
@@ -48,6 +48,9 @@ pub(crate) struct Cell {
     pub side: f64,
     /// Metres between samples, for a function that can only be sampled.
     pub resolution: f64,
+    /// If there is one, patches that keep out of it may be left out of the ground.
+    pub ball: Option<Ball>,
+    pub ruled_out: std::cell::Cell<RuledOut>,
     seam: std::cell::Cell<Option<Seam>>,
 }
 
@@ -156,11 +159,11 @@ pub(crate) fn eigenvalues(xx: f64, zz: f64, xz: f64) -> Interval {
 
 impl Cell {
     /// `outline` is relative to `anchor`, and holds it.
-    #[inline]
+    #[inline(always)]
     pub fn new(anchor: DVec2, outline: Polygon, side: f64, resolution: f64) -> Self {
-        let squares = outline.corners().iter().map(|corner| corner.length_squared());
-        let radius = squares.fold(HAIR * HAIR, greater).sqrt();
-        Self { anchor, outline, radius, side, resolution, seam: None.into() }
+        let radius = greater(outline.farthest_squared().sqrt(), HAIR);
+        let (ruled_out, seam) = Default::default();
+        Self { anchor, outline, radius, side, resolution, ball: None, ruled_out, seam }
     }
 
     /// The rectangle around it.
@@ -181,6 +184,12 @@ impl Cell {
         if self.seam.get().is_none_or(|worst| seam.bend > worst.bend) {
             self.seam.set(Some(seam));
         }
+    }
+
+    /// Forgets the seams of a function that has turned out not to matter.
+    #[inline]
+    pub fn restore_seam(&self, earlier: Option<Seam>) {
+        self.seam.set(earlier);
     }
 
     /// The values of a linear function.

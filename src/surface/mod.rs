@@ -1,5 +1,6 @@
 //! Height and parametric functions, their bounds and tessellation, and earthworks.
 
+mod ball;
 pub(crate) mod earthwork;
 mod enclosure;
 mod height;
@@ -13,6 +14,7 @@ mod rect;
 mod rect_tree;
 mod sample_grid;
 
+pub(crate) use ball::{Ball, RuledOut};
 pub(crate) use earthwork::Earthwork;
 pub(crate) use enclosure::{Cell, Enclosure, HAIR, Seam, Smoothstep, eigenvalues};
 pub(crate) use height::{Enclosed, HeightField, Sample, grid_point};

@@ -5,7 +5,9 @@
 
 mod anchor;
 mod apron;
+mod broad_phase;
 mod building;
+mod cast;
 mod chunks;
 mod collide;
 mod custom;

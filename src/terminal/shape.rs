@@ -33,7 +33,7 @@ impl Probe {
     }
 
     #[inline]
-    fn scale(&self, x: f64) -> f64 {
+    pub fn scale(&self, x: f64) -> f64 {
         (self.stretch - x * self.turn).max(0.0)
     }
 

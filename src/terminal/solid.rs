@@ -1,5 +1,6 @@
 //! The shapes of one straight model, in a tree of boxes.
 
+use arrayvec::ArrayVec;
 use glam::DVec3;
 
 use super::shape::{Hit, Probe, Shape};
@@ -65,6 +66,29 @@ impl Solid {
             self.descend(0, probe, &mut limit, &mut best);
         }
         best
+    }
+
+    /// Calls `visit` with each shape, and its box, all of whose boxes `enters` accepts.
+    #[inline]
+    pub fn each_entered<T>(
+        &self,
+        state: &mut T,
+        enters: impl Fn(&T, &[DVec3; 2]) -> bool,
+        visit: impl Fn(&mut T, &Shape, &[DVec3; 2]),
+    ) {
+        // The tree is balanced, so this is deep enough for any number of shapes.
+        let (mut waiting, mut index) = (ArrayVec::<usize, 64>::new(), 0);
+        while let Some(node) = self.nodes.get(index) {
+            match &node.content {
+                _ if !enters(state, &node.bounds) => {}
+                Content::Leaf(shape) => visit(state, shape, &node.bounds),
+                Content::Branch(second) => {
+                    waiting.push(*second);
+                    waiting.push(index + 1);
+                }
+            }
+            index = waiting.pop().unwrap_or(usize::MAX);
+        }
     }
 
     fn descend(&self, index: usize, probe: &Probe, limit: &mut f64, best: &mut Option<Hit>) {

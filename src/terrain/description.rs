@@ -46,7 +46,7 @@ impl Terrain {
     /// Your own height for each `(x, z)`. It must be continuous and give the same answer every time.
     ///
     /// Its slope and curvature are judged from samples, so collision can miss a spike that is
-    /// narrower than about a quarter of its distance from a point, or than 25 cm plus 1% of its
+    /// narrower than about half of its distance from a point, or than 25 cm plus 1% of its
     /// distance along a ray. A panic or NaN becomes an error that names the place.
     ///
     /// ```

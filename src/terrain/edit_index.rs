@@ -245,8 +245,16 @@ impl EditIndex {
                 }
                 is_inside & (squared < edit.radius * edit.radius)
             };
-            leaves > LISTED_LEAVES
-                || !leaf.entries.iter().filter(|entry| is_own(&entry.edit)).all(&mut take)
+            // Which are its own is as good as random, so they are marked without a branch.
+            let takes_all = |run: &'a [Entry]| {
+                let marks = run.iter().rev().map(|entry| u64::from(is_own(&entry.edit)));
+                let mut own = marks.fold(0, |bits, mark| bits << 1 | mark);
+                while own != 0 && take(&run[own.trailing_zeros() as usize]) {
+                    own &= own - 1;
+                }
+                own == 0
+            };
+            leaves > LISTED_LEAVES || !leaf.entries.chunks(64).all(takes_all)
         })
     }
 

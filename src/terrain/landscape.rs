@@ -160,7 +160,7 @@ impl Landscape {
             view = self.view(&Rect::around(point.xz(), radius));
         }
         if view.is_noise {
-            nearest_on_height(&mut Plain(view.natural), point, below, reach)
+            nearest_on_height(&mut Plain::new(view.natural), point, below, reach)
         } else {
             view.locally(|local| nearest_on_height(local, point, below, reach))
         }
@@ -171,12 +171,21 @@ impl Landscape {
         self.view(&cell.area()).locally(|local| local.enclose(cell))
     }
 
+    /// The same as a query has it, once it has narrowed down to the cell.
+    #[cfg(test)]
+    pub fn enclose_in_focus(&self, cell: &Cell) -> Enclosure {
+        self.view(&cell.area()).locally(|local| {
+            local.focus(&cell.area());
+            local.enclose(cell)
+        })
+    }
+
     /// The first touch on the ground, or on solid scatter.
     #[inline]
     pub fn cast(&self, cast: &Cast) -> Result<Option<Contact>> {
         let view = self.view(&cast.area(0.0));
         let mut best = if view.is_noise {
-            cast_on_height(&mut Plain(view.natural), cast, 0.0)?
+            cast_on_height(&mut Plain::new(view.natural), cast, 0.0)?
         } else {
             self.cast_in_stretches(cast)?
         };
@@ -201,7 +210,7 @@ impl Landscape {
             let stretch = Cast { reach: end, ..*cast };
             let view = self.view(&stretch.area(start));
             let contact = if view.is_noise {
-                cast_on_height(&mut Plain(view.natural), &stretch, start)?
+                cast_on_height(&mut Plain::new(view.natural), &stretch, start)?
             } else {
                 view.locally(|local| cast_on_height(local, &stretch, start))?
             };

@@ -4,7 +4,6 @@
 
 mod description;
 mod edit;
-mod edit_enclosure;
 mod edit_index;
 mod elevation;
 mod elevation_bounds;
@@ -14,7 +13,9 @@ mod landscape;
 mod layer;
 mod local;
 mod mesher;
+mod mounds;
 mod natural;
+mod near_edits;
 mod region;
 mod scatter;
 mod scatter_collide;

@@ -95,25 +95,26 @@ impl Natural {
         }
     }
 
-    /// The base plus the noise over a cell.
+    /// The base plus the noise over a cell, in which it has this `curvature`.
     #[inline(always)]
-    pub fn enclose_noise(&self, cell: &Cell) -> Enclosure {
+    pub fn enclose_noise(&self, cell: &Cell, curvature: Interval) -> Enclosure {
         let at = self.sample_of(self.noise.sample(cell.anchor.x, cell.anchor.y));
         let steepest = Interval::within(self.bounds.slope * cell.radius) + at.height;
-        cell.smooth(at, self.bounds.curvature, steepest.clamp(self.bounds.range))
+        cell.smooth(at, curvature, steepest.clamp(self.bounds.range))
     }
 
+    /// The same for all of the natural ground.
     #[inline]
-    pub fn enclose(&self, cell: &Cell) -> Enclosure {
+    pub fn enclose(&self, cell: &Cell, curvature: Interval) -> Enclosure {
         if self.function.is_none() && self.patches.is_empty() {
-            return self.enclose_noise(cell);
+            return self.enclose_noise(cell, curvature);
         }
         let area = cell.area();
         let (hiding, above) = self.uppermost(&area);
         let under = match (hiding, &self.function) {
             (Some(patch), _) => patch.enclose_own(cell, &area),
-            (None, Some(function)) => self.enclose_noise(cell) + function.enclose(cell),
-            (None, None) => self.enclose_noise(cell),
+            (None, Some(function)) => self.enclose_noise(cell, curvature) + function.enclose(cell),
+            (None, None) => self.enclose_noise(cell, curvature),
         };
         let touching = above.iter().filter(|patch| patch.touches(&area));
         touching.fold(under, |under, patch| patch.enclose(cell, &area, &under))

@@ -86,6 +86,47 @@ fn the_nearest_point_is_on_the_surface_and_nothing_is_nearer() {
     }
 }
 
+/// Casts by nothing but nearest points.
+struct Stepping<'a>(&'a Building);
+
+impl Collider for Stepping<'_> {
+    fn nearest(&self, point: [f64; 3], reach: f64) -> yonder::Result<Option<yonder::Contact>> {
+        self.0.nearest(point, reach)
+    }
+}
+
+#[test]
+fn casts_stop_where_stepping_by_nearest_points_does() {
+    let (mut hits, mut parts) = (0, Vec::new());
+    for (seed, start) in [(4, 0.0), (5, 1e9)] {
+        let building = building(Terminal::default(), seed);
+        for index in 0..1500 {
+            let hall = building.hall_at(start + index as f64 / 3.0).unwrap();
+            let spread = DVec3::new(5.0, 6.0, if index % 8 == 0 { 90.0 } else { 18.0 });
+            let from = DVec3::from(hall.point) + DVec3::Y * 6.0 + scattered(index) * spread;
+            let way =
+                scattered(index + 9000) * DVec3::new(1.0, [0.0, 0.2, 1.0][index as usize % 3], 1.0);
+            let radius = [0.0, 0.0, 0.02, 0.4, 2.0][index as usize % 5];
+            let [found, expected] = [&building as &dyn Collider, &Stepping(&building)]
+                .map(|solid| solid.sweep(from.into(), way.into(), radius, 80.0).unwrap());
+            let [to_found, to_expected] =
+                [found, expected].map(|hit| hit.map_or(80.0, |hit| hit.distance));
+            // Stepping can miss a sheet or a graze, but finds nothing that is not there.
+            let closing = expected.map_or(1.0, |hit| way.normalize().dot(hit.normal.into()).abs());
+            let is_in_time = (to_found - to_expected) * closing.max(0.1) < 1e-3;
+            assert!(is_in_time, "{seed}, {index}: {found:?}, not {expected:?}");
+            if let Some(hit) = found.filter(|hit| hit.distance > 0.0) {
+                let center = from + way.normalize() * hit.distance;
+                let near = building.nearest(center.into(), 5.0).unwrap().unwrap();
+                assert!((near.distance.abs() - radius).abs() < 1e-3, "{seed}, {index}: {hit:?}");
+                hits += 1;
+                parts.extend((!parts.contains(&hit.part)).then_some(hit.part));
+            }
+        }
+    }
+    assert!(hits > 1500 && parts.len() >= 4, "{hits} hits on {parts:?}");
+}
+
 #[test]
 fn joins_leave_no_edge_to_feel() {
     let building = building(Terminal::default(), 8);

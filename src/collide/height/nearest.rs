@@ -51,6 +51,10 @@ pub(crate) fn nearest_on_height(
         best.smooth && best.distance <= reach && best.distance * curvature < 1.0
     });
     if !is_global {
+        if curvature.is_finite() {
+            let radius = best.map_or(reach, |best| best.distance.min(reach));
+            field.focus(&Rect::around(point.xz(), radius));
+        }
         best = Search::new(field, point, side, reach, best).run(&below)?;
     }
     let Some(best) = best.filter(|best| best.distance <= reach) else { return Ok(None) };

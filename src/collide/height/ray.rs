@@ -19,7 +19,7 @@ const GRAZE: f64 = 5e-5;
 /// Metres along the ray within which a hit is placed.
 const CONVERGED: f64 = 1e-4;
 /// Metres that the first cell covers at most.
-const LONGEST: f64 = 64.0;
+const LONGEST: f64 = 8.0;
 /// A millimetre above rough ground, this is over fifty kilometres.
 const MAX_STEPS: u32 = 1_000_000;
 

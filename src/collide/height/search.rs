@@ -1,18 +1,16 @@
 //! Branch and bound over the map, for a point of a height function that is nearer than the best.
 //!
-//! Over a cell the ground is under a paraboloid, and the Lagrangian dual bounds the distance to
-//! that in closed form. Anchored at a local minimum, the bound is that minimum's own distance if
-//! the paraboloid curves less than the ball that touches there, so most searches end with their
-//! first cell. Other cells are split, along a seam if one is to blame.
+//! Anchored at a local minimum, a cell's bound is that minimum's own distance if the ground curves
+//! less than the ball that touches there, so most searches end with their first cell. Other cells
+//! are split, along a seam if one is to blame.
 
-use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::descent::{Descent, Minimum, Probe};
 use super::enclose;
 use crate::error::{Error, Result};
-use crate::interval::{Interval, greater};
-use crate::surface::{Cell, Enclosed, Enclosure, Line, Polygon};
+use crate::interval::greater;
+use crate::surface::{Ball, Cell, Enclosed, Line, Polygon, RuledOut};
 
 /// Metres by which a rival minimum must be nearer to be worth finding.
 const RIVAL: f64 = 4e-4;
@@ -38,12 +36,13 @@ pub(super) struct Search<'a, F> {
     cells: u32,
 }
 
-/// A cell that may hold a better point. Places are relative to the query point.
+/// What is known of a cell. Places are relative to the query point.
+#[derive(Clone, Copy, Default)]
 struct Branch {
-    outline: Polygon,
     /// A distance that no point of it is nearer than.
     floor: f64,
     seam: Option<Line>,
+    ruled_out: RuledOut,
 }
 
 impl<'a, F: Enclosed> Search<'a, F> {
@@ -68,17 +67,16 @@ impl<'a, F: Enclosed> Search<'a, F> {
             return Ok(self.best);
         }
         let square = Polygon::rectangle([DVec2::splat(-radius), DVec2::splat(radius)]);
-        let mut root = Branch { outline: square, floor: 0.0, seam: None };
-        match self.best.and_then(|best| best.crease) {
+        let root = match self.best.and_then(|best| best.crease) {
             Some(across) => {
-                root.seam = Some(Line { normal: across, offset: across.dot(self.foot) })
+                let seam = Some(Line { normal: across, offset: across.dot(self.foot) });
+                Branch { seam, ..Branch::default() }
             }
-            None => match self.bound(root.outline)? {
-                Some(branch) => root = branch,
-                None => return Ok(self.best),
-            },
+            None => self.bound(&square, RuledOut::default())?,
+        };
+        if root.floor < self.limit() {
+            self.split(&square, &root, 0)?;
         }
-        self.split(&root, 0)?;
         Ok(self.best)
     }
 
@@ -88,38 +86,36 @@ impl<'a, F: Enclosed> Search<'a, F> {
         self.best.map_or(self.reach, |best| best.distance.min(self.reach)) - self.tolerance
     }
 
-    /// Searches the parts of a branch, the most promising first.
-    fn split(&mut self, branch: &Branch, seams: u32) -> Result<()> {
+    /// Searches the parts of a cell, the most promising first.
+    fn split(&mut self, outline: &Polygon, branch: &Branch, seams: u32) -> Result<()> {
         let is_crossed = |line: &Line| {
-            let span = branch.outline.span(line.normal) + -line.offset;
+            let span = outline.span(line.normal) + -line.offset;
             span.high.min(-span.low) > 1e-6 * line.normal.length()
         };
         let seam = branch.seam.filter(|line| seams < SEAMS_IN_A_ROW && is_crossed(line));
-        let mut parts: ArrayVec<Branch, 2> = ArrayVec::new();
-        for outline in branch.outline.split(seam.unwrap_or_else(|| branch.outline.halving())) {
-            parts.extend(self.bound(outline)?);
-        }
-        if let [first, second] = &mut parts[..]
-            && second.floor < first.floor
-        {
-            std::mem::swap(first, second);
-        }
-        for part in &parts {
-            if part.floor < self.limit() {
-                self.split(part, if seam.is_some() { seams + 1 } else { 0 })?;
+        let parts = match seam {
+            Some(seam) => outline.split(seam),
+            None => outline.halves(),
+        };
+        let branches =
+            [self.bound(&parts[0], branch.ruled_out)?, self.bound(&parts[1], branch.ruled_out)?];
+        let first = usize::from(branches[1].floor < branches[0].floor);
+        for at in [first, 1 - first] {
+            if branches[at].floor < self.limit() {
+                self.split(&parts[at], &branches[at], if seam.is_some() { seams + 1 } else { 0 })?;
             }
         }
         Ok(())
     }
 
-    /// Encloses the ground over `outline`, descends from its anchor if that is a better point, and
-    /// gives it back if it may still hold one.
+    /// Encloses the ground over `outline`, and descends from its anchor if that is a better point.
     #[inline(always)]
-    fn bound(&mut self, outline: Polygon) -> Result<Option<Branch>> {
+    fn bound(&mut self, outline: &Polygon, ruled_out: RuledOut) -> Result<Branch> {
+        let nothing = Branch { floor: f64::INFINITY, ..Branch::default() };
         let [min, max] = outline.bounds();
         let (aside, size) = (min.max(-max).max(DVec2::ZERO).length_squared(), min.distance(max));
         if aside >= self.limit() * self.limit() || self.limit() <= 0.0 {
-            return Ok(None);
+            return Ok(nothing);
         }
         self.cells += 1;
         if self.cells > MAX_CELLS {
@@ -133,29 +129,27 @@ impl<'a, F: Enclosed> Search<'a, F> {
             center
         };
         let on_map = self.point.xz() + anchor;
-        let (anchor, mut around) = (on_map - self.point.xz(), outline.clone());
-        around.shift(-anchor);
-        let cell = Cell::new(on_map, around, self.side, self.limit() / 2.0);
-        let ground = (enclose(self.field, &cell)? + -self.point.y) * self.side;
+        let (anchor, height) = (on_map - self.point.xz(), self.point.y);
+        let mut ball = Ball { to_anchor: anchor, height, radius: self.limit(), aside };
+        let mut cell = Cell::new(on_map, outline.shifted(-anchor), self.side, self.limit() / 2.0);
+        (cell.ball, cell.ruled_out) = (Some(ball), ruled_out.into());
+        let ground = enclose(self.field, &cell)?;
 
-        let drop = greater(-ground.value, 0.0);
+        let drop = greater(self.side * (height - ground.value), 0.0);
         let bar = self.limit() + self.tolerance / 2.0;
         if anchor.length_squared() + drop * drop < bar * bar {
             self.descend(anchor, bar)?;
+            ball.radius = greater(self.limit(), 0.0);
         }
-        let (top, enough) = (greater(-ground.range.high, 0.0), self.limit() * self.limit());
-        let mut floor = aside + top * top;
-        if floor < enough {
-            floor = greater(floor, dual_bound(&cell, anchor, &ground, enough));
-        }
-        if floor >= enough || size < SMALLEST {
-            return Ok(None);
+        let floor = ball.floor(&cell, &ground);
+        if floor >= ball.radius * ball.radius || size < SMALLEST {
+            return Ok(nothing);
         }
         let seam = cell.seam().filter(|seam| seam.bend * self.limit() > 0.25).map(|seam| Line {
             offset: seam.line.offset + seam.line.normal.dot(anchor),
             ..seam.line
         });
-        Ok(Some(Branch { outline, floor: floor.sqrt(), seam }))
+        Ok(Branch { floor: floor.sqrt(), seam, ruled_out: cell.ruled_out.get() })
     }
 
     /// Takes the minimum that a place leads to, if the ground there really is nearer than `bar`.
@@ -170,48 +164,6 @@ impl<'a, F: Enclosed> Search<'a, F> {
         }
         Ok(())
     }
-}
-
-/// A squared distance from the origin that nothing under `ground` is nearer than, where the cell
-/// is anchored at `anchor`. It stops trying for more at `enough`.
-///
-/// For any `drop`, the square of the depth `y` of a point is at least `2·drop·y − drop²`. That
-/// leaves a quadratic in the place, with the same curvature each way, to minimise over the cell.
-#[inline(always)]
-fn dual_bound(cell: &Cell, anchor: DVec2, ground: &Enclosure, enough: f64) -> f64 {
-    let Enclosure { value, gradient, bend: Interval { high: bend, .. }, .. } = *ground;
-    let (mut drop, mut best) = (greater(-value, 0.0), 0.0);
-    let mut bracket = Interval::new(0.0, enough.sqrt());
-    for _ in 0..4 {
-        drop = bracket.nearest(drop);
-        let (curve, slope) = (1.0 - 2.0 * drop * bend, anchor - gradient * drop);
-        let cost = |at: DVec2| curve * at.length_squared() + 2.0 * slope.dot(at);
-        let (mut place, mut stiffness) = (DVec2::ZERO, 1.0);
-        if curve > 1e-9 {
-            let free = slope * (-1.0 / curve);
-            place = cell.outline.nearest(free);
-            if place == free {
-                stiffness += (gradient + place * (2.0 * bend)).length_squared() / curve;
-            }
-        } else {
-            for &corner in cell.outline.corners() {
-                place = if cost(corner) < cost(place) { corner } else { place };
-            }
-        }
-        best = greater(best, anchor.length_squared() - drop * (drop + 2.0 * value) + cost(place));
-        // The bound is concave in `drop`, and greatest where that is the depth of `place`.
-        let depth = -value - gradient.dot(place) - bend * place.length_squared();
-        let reachable = best + 2.0 * (depth - drop).abs() * bracket.width();
-        if best >= enough || reachable < enough {
-            break;
-        }
-        *(if depth > drop { &mut bracket.low } else { &mut bracket.high }) = drop;
-        drop += (depth - drop) / stiffness;
-        if drop <= bracket.low || drop >= bracket.high {
-            drop = bracket.low.midpoint(bracket.high);
-        }
-    }
-    best
 }
 
 #[cold]

@@ -7,6 +7,7 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
+use crate::interval::Interval;
 use crate::surface::{Rect, Sample};
 
 /// Metres from the lower edge of the deck down to the bed: more than a coarse deck sags.
@@ -79,6 +80,12 @@ impl Bed {
     #[inline(always)]
     pub(super) fn least_depth(&self) -> f64 {
         LEAST_DEPTH * self.length + 1e-9
+    }
+
+    /// Holds its levels, however they are rounded.
+    #[inline(always)]
+    pub(super) fn heights(&self) -> Interval {
+        Interval::between(self.levels[0], self.levels[1]) + Interval::within(1e-9)
     }
 
     /// Whether it may reshape anything within `radius` of `point`.

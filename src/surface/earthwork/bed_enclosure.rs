@@ -1,5 +1,7 @@
 //! [`Bed::influence`] and what is made of it, enclosed over a cell.
 
+use glam::DVec2;
+
 use super::bed::{
     Bed, CUT_WIDTH, END_FADE, FILL_GAPS, FILL_WIDTH, MOST_FILL, SPILL, SPILL_WIDTH, VERGE,
 };
@@ -36,23 +38,54 @@ impl Pass<'_> {
         }
     }
 
-    /// Moves `best` to the patch of `bed` at the cell's anchor, if that wins.
+    /// Whether the patch of `bed` may beat `best` at a point where the ground has this `height`, by
+    /// an estimate that takes no root.
     #[inline(always)]
-    pub fn at_anchor(&self, bed: &Bed, cell: &Cell, solitary: bool, at: Sample, best: &mut Sample) {
+    pub fn may_beat(
+        &self,
+        bed: &Bed,
+        point: DVec2,
+        solitary: bool,
+        height: f64,
+        best: f64,
+    ) -> bool {
+        let [ahead, past] = [0, 1].map(|end| (point - bed.ends[end]).dot(bed.ways[end]));
+        let past_end = |end: usize, by: f64| if bed.continued[end] && !solitary { by } else { 0.0 };
+        let beyond = greater(greater(past_end(0, -ahead), past_end(1, past)), 0.0);
+        let (inset, width) = self.fading();
+        let aside = (point - bed.ends[0]).perp_dot(bed.ends[1] - bed.ends[0]).abs();
+        let outside = greater(aside / (bed.length + 1e-9) - bed.flat + inset, 0.0);
+        let weight =
+            Smoothstep::value(greater(1.0 - (outside + END_FADE * beyond) * (1.0 / width), 0.0));
+        let depth = bed.heights().toward(self.sign()) - self.sign() * height - bed.give * beyond;
+        depth * weight > self.sign() * (best - height)
+    }
+
+    /// Moves `best` to the height of the patch of `bed` at the cell's anchor, if that wins.
+    #[inline(always)]
+    pub fn at_anchor(&self, bed: &Bed, cell: &Cell, solitary: bool, at: Sample, best: &mut f64) {
         // A solitary bed is asked only if it has a part of the cell.
-        let bed = Bed { continued: if solitary { [false; 2] } else { bed.continued }, ..*bed };
-        match (self, bed.influence(cell.anchor, false)) {
+        let influence = if solitary {
+            Bed { continued: [false; 2], ..*bed }.influence(cell.anchor, false)
+        } else {
+            bed.influence(cell.anchor, false)
+        };
+        let mut winner = Sample { height: *best, ..at };
+        match (self, influence) {
             (_, None) => {}
-            (Self::Fill, Some(influence)) => influence.fill(at, best),
-            (Self::Cut, Some(influence)) => influence.cut(at, best),
-            (Self::Clear(before), Some(influence)) => influence.clear(before.sample(), at, best),
+            (Self::Fill, Some(influence)) => influence.fill(at, &mut winner),
+            (Self::Cut, Some(influence)) => influence.cut(at, &mut winner),
+            (Self::Clear(before), Some(influence)) => {
+                influence.clear(before.sample(), at, &mut winner)
+            }
         }
+        *best = winner.height;
     }
 
     /// The most metres by which the patch of `bed` can beat `ground`, by a quick estimate.
     #[inline]
     pub fn most(&self, bed: &Bed, cell: &Cell, solitary: bool, ground: &Enclosure) -> f64 {
-        let levels = Interval::between(bed.levels[0], bed.levels[1]);
+        let levels = bed.heights();
         let mut depth = match self {
             Self::Fill => levels.high - ground.range.low,
             Self::Cut => ground.range.high - levels.low,

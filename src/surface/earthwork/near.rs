@@ -9,10 +9,11 @@ use glam::DVec2;
 use super::enclose::enclose;
 use super::reshape::{Beds, Work, reshape, reshape_grid};
 use super::{Bed, Earthwork, REACH, Shaping};
-use crate::surface::{Cell, Enclosure, Numbers, PlaceIndex, Rect, Sample, SampleGrid};
+use crate::interval::Interval;
+use crate::surface::{Cell, Enclosure, Numbers, PlaceIndex, Rect, RuledOut, Sample, SampleGrid};
 
 /// What [`Gathered`] has room for. A hairpin takes about 30 beds.
-const BEDS: usize = 96;
+const BEDS: usize = u128::BITS as usize;
 const STRUCTURES: usize = 8;
 /// Metres: the beds of an area of a greater radius would not fit.
 const WIDEST: f64 = 100.0;
@@ -36,8 +37,10 @@ pub(crate) struct Gathered<'a> {
     touching: Touching<'a>,
     /// Where the rest holds, if anywhere.
     area: Option<Rect>,
+    /// How many times it has gathered.
+    list: u32,
     beds: ArrayVec<Bed, BEDS>,
-    works: ArrayVec<(Shaping<'a>, Range<usize>), STRUCTURES>,
+    works: ArrayVec<(Shaping<'a>, Range<usize>, Interval), STRUCTURES>,
 }
 
 impl Earthworks {
@@ -96,7 +99,7 @@ impl<'a> Touching<'a> {
 impl<'a> Gathered<'a> {
     #[inline(always)]
     pub fn new(touching: Touching<'a>) -> Self {
-        Self { touching, area: None, beds: ArrayVec::new(), works: ArrayVec::new() }
+        Self { touching, area: None, list: 0, beds: ArrayVec::new(), works: ArrayVec::new() }
     }
 
     /// Gathers for `area`, if its beds fit.
@@ -105,7 +108,7 @@ impl<'a> Gathered<'a> {
             return;
         }
         let (center, radius) = (area.center().into(), DVec2::from(area.size()).length() / 2.0);
-        self.area = None;
+        (self.area, self.list) = (None, self.list + 1);
         self.beds.clear();
         self.works.clear();
         if radius > WIDEST {
@@ -115,13 +118,15 @@ impl<'a> Gathered<'a> {
         for earthwork in self.touching.iter() {
             let (shaping, first) = (earthwork.shaping(), self.beds.len());
             let solitary = is_alone && matches!(shaping, Shaping::Beds { solitary: true });
+            let mut levels = Interval::EMPTY;
             earthwork.each_bed(&area.grown(REACH), &mut |bed| {
                 if bed.may_reach(center, radius, solitary) {
+                    levels = levels.hull(bed.heights());
                     fits &= self.beds.try_push(*bed).is_ok();
                 }
             });
             if self.beds.len() > first || matches!(shaping, Shaping::Band(_)) {
-                fits &= self.works.try_push((shaping, first..self.beds.len())).is_ok();
+                fits &= self.works.try_push((shaping, first..self.beds.len(), levels)).is_ok();
             }
         }
         self.area = fits.then_some(*area);
@@ -134,9 +139,9 @@ impl<'a> Gathered<'a> {
 
     #[inline]
     fn works(&self) -> impl Iterator<Item = Work<'_>> + Clone {
-        self.works.iter().map(|(shaping, beds)| Work {
+        self.works.iter().map(|(shaping, beds, levels)| Work {
             shaping: *shaping,
-            beds: Beds::Listed(&self.beds[beds.clone()]),
+            beds: Beds::Listed(&self.beds[beds.clone()], *levels),
         })
     }
 
@@ -160,6 +165,9 @@ impl<'a> Gathered<'a> {
         let area = cell.area();
         if !self.holds(&area) {
             self.focus(&area.grown(cell.radius / 8.0));
+        }
+        if cell.ruled_out.get().list != self.list {
+            cell.ruled_out.set(RuledOut { list: self.list, ..RuledOut::default() });
         }
         if self.area.is_some() {
             enclose(self.works(), cell, ground)

@@ -8,12 +8,14 @@ use glam::DVec2;
 
 use super::bed::{Bed, REACH, SPILL_WIDTH};
 use super::{Earthwork, Shaping};
+use crate::interval::Interval;
 use crate::surface::{Rect, Sample, SampleGrid};
 
 /// Where the beds of a structure are found.
 #[derive(Clone, Copy)]
 pub(super) enum Beds<'a> {
-    Listed(&'a [Bed]),
+    /// With what holds their levels.
+    Listed(&'a [Bed], Interval),
     Of(&'a dyn Earthwork),
 }
 
@@ -29,8 +31,40 @@ impl Beds<'_> {
     #[inline(always)]
     pub fn each(&self, area: &Rect, mut visit: impl FnMut(&Bed)) {
         match self {
-            Self::Listed(beds) => beds.iter().for_each(visit),
+            Self::Listed(beds, _) => beds.iter().for_each(visit),
             Self::Of(earthwork) => earthwork.each_bed(area, &mut visit),
+        }
+    }
+
+    /// The same with their numbers, but not those that are set in `skipped`, of a list of up to 128.
+    #[inline(always)]
+    pub fn each_but(&self, area: &Rect, skipped: u128, mut visit: impl FnMut(usize, &Bed)) {
+        match self {
+            Self::Listed(beds, _) => {
+                for (word, run) in beds.chunks(64).enumerate() {
+                    let mut left = !(skipped >> (64 * word)) as u64 & u64::MAX >> (64 - run.len());
+                    while let Some(bed) = run.get(left.trailing_zeros() as usize) {
+                        visit(64 * word + left.trailing_zeros() as usize, bed);
+                        left &= left - 1;
+                    }
+                }
+            }
+            Self::Of(earthwork) => {
+                let mut number = 0;
+                earthwork.each_bed(area, &mut |bed| {
+                    visit(number, bed);
+                    number += 1;
+                });
+            }
+        }
+    }
+
+    /// Holds the levels of those that `each` visits.
+    #[inline(always)]
+    pub fn levels(&self) -> Interval {
+        match self {
+            Self::Listed(_, levels) => *levels,
+            Self::Of(_) => Interval::within(f64::INFINITY),
         }
     }
 }
@@ -50,28 +84,44 @@ pub(super) fn exposed_to<'a>(
 #[inline(always)]
 fn cut_and_fill(point: DVec2, ground: Sample, solitary: bool, beds: Beds) -> Sample {
     let (area, mut shaped) = (Rect::around(point, REACH), ground);
-    beds.each(&area, |bed| {
-        if let Some(influence) = bed.influence(point, solitary) {
-            influence.fill(ground, &mut shaped);
-            if solitary {
-                influence.cut(shaped, &mut shaped);
-            }
-        }
-    });
-    if !solitary {
+    let mut may_cut = beds.levels().high < ground.height;
+    if solitary || !may_cut {
+        beds.each(
+            &area,
+            #[inline(always)]
+            |bed| {
+                may_cut |= bed.heights().low < ground.height;
+                if (solitary || bed.heights().high > ground.height)
+                    && let Some(influence) = bed.influence(point, solitary)
+                {
+                    influence.fill(ground, &mut shaped);
+                    if solitary {
+                        influence.cut(shaped, &mut shaped);
+                    }
+                }
+            },
+        );
+    }
+    if !solitary && (may_cut || shaped.height > ground.height) {
         let filled = shaped;
-        beds.each(&area, |bed| {
-            if let Some(influence) = bed.influence(point, false) {
-                influence.cut(filled, &mut shaped);
-            }
-        });
+        beds.each(
+            &area,
+            #[inline(always)]
+            |bed| {
+                if bed.heights().low < filled.height
+                    && let Some(influence) = bed.influence(point, false)
+                {
+                    influence.cut(filled, &mut shaped);
+                }
+            },
+        );
     }
     shaped
 }
 
 /// The ground that a track's own `beds` make of `ground` at a point, and nothing else does.
 pub(crate) fn reshape_by_beds(point: DVec2, ground: Sample, beds: &[Bed]) -> Sample {
-    cut_and_fill(point, ground, false, Beds::Listed(beds))
+    cut_and_fill(point, ground, false, Beds::Listed(beds, Interval::within(f64::INFINITY)))
 }
 
 /// The ground once each of `works` has had its turn.

@@ -67,7 +67,9 @@ impl Trial<'_> {
         };
         let side = if dice.one_in(2) { 1.0 } else { -1.0 };
         let cell = Cell::new(anchor, outline, side, 1.0);
-        let bound = drawn.world.landscape().unwrap().enclose(&cell);
+        let ground = drawn.world.landscape().unwrap();
+        let bound =
+            if dice.one_in(3) { ground.enclose(&cell) } else { ground.enclose_in_focus(&cell) };
         for _ in 0..60 {
             let corners = cell.outline.corners();
             let at = dice.0.usize(..corners.len());
