@@ -26,7 +26,7 @@ pub(super) const RISE: f64 = 1.1;
 pub(super) const ROOT_3: f32 = 1.732_050_8;
 
 /// The bits of a remainder. The rest leave room to add a few up before carrying.
-const REST_BITS: u32 = 28;
+pub(super) const REST_BITS: u32 = 28;
 pub(super) const CELL: i32 = 1 << REST_BITS;
 /// Adding 1.5 × 2^(mantissa bits) rounds to a whole number and leaves it in the low bits.
 const ROUND_64: f64 = 6_755_399_441_055_744.0;
@@ -68,11 +68,20 @@ pub(super) fn split_shift<S: Simd, W: Width<S>>(cells: W::Floats) -> Split<W::In
 }
 
 /// Where each lane lies in its cell, and the hashes of the corners around it.
+#[derive(Clone, Copy)]
 pub(super) struct Site<S: Simd, W: Width<S>> {
+    pub place: Place<S, W>,
+    /// Of the corners at p = −1, at p = 1, and to the side.
+    pub hashes: [W::Ints; 3],
+}
+
+/// Where each lane lies in its cell.
+#[derive(Clone, Copy)]
+pub(super) struct Place<S: Simd, W: Width<S>> {
     p: W::Floats,
     q: W::Floats,
-    /// Of the corners at p = −1, at p = 1, and to the side.
-    hashes: [W::Ints; 3],
+    /// For each corner, 3 − distance², or next to nothing where that is less.
+    fades: [W::Floats; 3],
 }
 
 #[inline(always)]
@@ -85,22 +94,50 @@ fn dot<S: Simd, F: SimdFloat<S>>(a: [F; 3], b: [F; 3]) -> F {
     fused(a[2], b[2], fused(a[1], b[1], a[0] * b[0]))
 }
 
+impl<S: Simd, W: Width<S>> Place<S, W> {
+    /// From `u + v` and `u − v`, where those are remainders within the cell.
+    #[inline(always)]
+    pub fn new(simd: S, [sum, difference]: [W::Ints; 2]) -> Self {
+        const UNIT: f32 = 1.0 / CELL as f32;
+        let (unit, minus_one) = (W::Floats::splat(simd, UNIT), W::Floats::splat(simd, -1.0));
+        let p = fused(W::Floats::float_from(sum), unit, minus_one);
+        let q = W::Floats::float_from(difference) * (UNIT * ROOT_3);
+        let room = fused(-p, p, fused(-q, q, W::Floats::splat(simd, 2.0)));
+        let twice_p = p + p;
+        let fades = [
+            Self::positive(simd, room - twice_p),
+            Self::positive(simd, room + twice_p),
+            Self::positive(simd, fused(q + q, Self::side_q(q), room - 2.0)),
+        ];
+        Self { p, q, fades }
+    }
+
+    #[inline(always)]
+    fn positive(simd: S, fade: W::Floats) -> W::Floats {
+        // Not 0, which has no exponent to add to. Floats that are positive sort as their bits do.
+        fade.bitcast::<W::Ints>().max(W::Ints::splat(simd, 1e-6_f32.to_bits() as i32)).bitcast()
+    }
+
+    /// The `q` of the corner to the side.
+    #[inline(always)]
+    fn side_q(q: W::Floats) -> W::Floats {
+        (q.bitcast::<W::Ints>() & i32::MIN | ROOT_3.to_bits() as i32).bitcast()
+    }
+}
+
 impl<S: Simd, W: Width<S>> Site<S, W> {
     #[inline(always)]
     pub fn new(simd: S, [u, v]: [Split<W::Ints>; 2]) -> Self {
         const U_PRIME: i32 = 0x9E37_79B1_u32 as i32;
         const V_PRIME: i32 = 0x85EB_CA77_u32 as i32;
         const MIX: i32 = 0x2C1B_3C6D;
-        const UNIT: f32 = 1.0 / CELL as f32;
         let (u_rest, v_rest) = (u.rest & (CELL - 1), v.rest & (CELL - 1));
         let u0 = (u.cell + (u.rest >> REST_BITS)) * U_PRIME;
         let v0 = (v.cell + (v.rest >> REST_BITS)) * V_PRIME;
         let (u1, v1) = (u0 + U_PRIME, v0 + V_PRIME);
         let side = v_rest.simd_gt(u_rest).select(u0 ^ v1, u1 ^ v0);
-        let (unit, minus_one) = (W::Floats::splat(simd, UNIT), W::Floats::splat(simd, -1.0));
         Self {
-            p: fused(W::Floats::float_from(u_rest + v_rest), unit, minus_one),
-            q: W::Floats::float_from(u_rest - v_rest) * (UNIT * ROOT_3),
+            place: Place::new(simd, [u_rest + v_rest, u_rest - v_rest]),
             hashes: [(u0 ^ v0) * MIX, (u1 ^ v1) * MIX, side * MIX],
         }
     }
@@ -109,19 +146,15 @@ impl<S: Simd, W: Width<S>> Site<S, W> {
     /// faded by (3 − distance²)³.
     #[inline(always)]
     pub fn octave(&self, simd: S) -> [W::Floats; 3] {
-        let Self { p, q, hashes } = *self;
-        let side_q = (q.bitcast::<W::Ints>() & i32::MIN | ROOT_3.to_bits() as i32).bitcast();
-        let room = fused(-p, p, fused(-q, q, W::Floats::splat(simd, 2.0)));
-        let twice_p = p + p;
-        let near = Corner::<S, W>::new(simd, hashes[0], room - twice_p, p + 1.0, q);
-        let far = Corner::<S, W>::new(simd, hashes[1], room + twice_p, p - 1.0, q);
-        let side =
-            Corner::<S, W>::new(simd, hashes[2], fused(q + q, side_q, room - 2.0), p, q - side_q);
+        let Self { place: Place { p, q, fades }, hashes } = *self;
+        let side_q = Place::<S, W>::side_q(q);
+        let near = Corner::<S, W>::new(hashes[0], fades[0], p + 1.0, q);
+        let far = Corner::<S, W>::new(hashes[1], fades[1], p - 1.0, q);
+        let side = Corner::<S, W>::new(hashes[2], fades[2], p, q - side_q);
 
         let pull = near.pull + far.pull + side.pull;
         let pull_p = fused(pull, p, near.pull - far.pull);
         let pull_q = fused(pull, q, -side.pull * side_q);
-        let fades = [near.fade, far.fade, side.fade];
         let six = W::Floats::splat(simd, -6.0);
         [
             dot(fades, [near.pull, far.pull, side.pull]),
@@ -133,7 +166,6 @@ impl<S: Simd, W: Width<S>> Site<S, W> {
 
 /// One corner's ramp and its slopes, each times the square of the fade.
 struct Corner<S: Simd, W: Width<S>> {
-    fade: W::Floats,
     pull: W::Floats,
     slope_p: W::Floats,
     slope_q: W::Floats,
@@ -143,17 +175,14 @@ impl<S: Simd, W: Width<S>> Corner<S, W> {
     /// The slope is one of (±1, ±2) and (±2, ±1). All are equally steep, which keeps the bounds
     /// close to the usual case, and multiplying by one is an addition to a float's bits.
     #[inline(always)]
-    fn new(simd: S, hash: W::Ints, fade: W::Floats, p: W::Floats, q: W::Floats) -> Self {
+    fn new(hash: W::Ints, fade: W::Floats, p: W::Floats, q: W::Floats) -> Self {
         const SIGN_AND_DOUBLE: i32 = i32::MIN | 1 << 23;
         /// Turns the doubling over, and mixes one more bit of the hash into the sign.
         const OTHER_AXIS: i32 = 1 << 30 | 1 << 23;
-        // Not 0, which has no exponent to add to. Floats that are positive sort as their bits do.
-        let least = W::Ints::splat(simd, 1e-6_f32.to_bits() as i32);
-        let fade: W::Floats = fade.bitcast::<W::Ints>().max(least).bitcast();
         let square: W::Ints = (fade * fade).bitcast();
         let slope_p: W::Floats = (square + (hash & SIGN_AND_DOUBLE)).bitcast();
         let slope_q: W::Floats = (square + ((hash + OTHER_AXIS) & SIGN_AND_DOUBLE)).bitcast();
-        Self { fade, pull: fused(slope_p, p, slope_q * q), slope_p, slope_q }
+        Self { pull: fused(slope_p, p, slope_q * q), slope_p, slope_q }
     }
 }
 

@@ -1,88 +1,87 @@
-//! A stack at many points, with the points across the lanes: a grid, or a batch along a ray.
+//! A stack at many points, with the points across the lanes.
+//!
+//! One octave is a chain of some seventy cycles, too long for a processor to overlap with the next.
+//! So each step runs over several vectors before the next step does.
 
-use std::cell::RefCell;
-
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, f64x8, i32x16, prelude::*};
 
 use super::dispatch;
 use super::kernel::{Site, Split, fold, split, split_shift, weigh};
 use super::stack::{BLOCK, Layer, Slot, Stack, add, masked, sharpen, unwarp};
-use super::width::{Native, load};
+use super::width::Sixteen;
 
 /// Points per call of [`Stack::samples`].
 pub(crate) const BATCH: usize = BLOCK;
+/// The most points per call of [`Stack::sample_all`].
+pub(crate) const BULK: usize = 4 * BLOCK;
 
-/// The terms of `u` and `v` that come from one coordinate of [`BLOCK`] points, for one slot.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Terms {
-    cells: [[i32; BLOCK]; 2],
-    rests: [[i32; BLOCK]; 2],
+/// For each of `N` vectors of points, a value and its derivatives along X and Z.
+type Sums<S, const N: usize> = [[f32x16<S>; 3]; N];
+
+/// What passes from one step to the next, for up to `N` vectors of points.
+pub(super) struct Stages<S: Simd, const N: usize> {
+    sites: [Site<S, Sixteen>; N],
+    /// One octave, before it is folded and weighed.
+    raws: Sums<S, N>,
+    /// Of one layer, as [`slots_of`] lists them. Each is left at zero once it has been read.
+    parts: [Sums<S, N>; 4],
+    total: Sums<S, N>,
 }
 
-thread_local! {
-    /// The terms of a grid's columns and rows, kept so that a grid allocates nothing.
-    static TERMS: RefCell<Vec<Terms>> = const { RefCell::new(Vec::new()) };
-}
-
-/// Where the points in the lanes lie on a slot's lattice.
-trait Lattice<S: Simd> {
-    fn coordinates(&self, simd: S, index: usize, slot: &Slot) -> [Split<S::i32s>; 2];
-}
-
-/// Points anywhere: X, then Z, each as two vectors.
-struct Scattered<S: Simd>([[S::f64s; 2]; 2]);
-
-impl<S: Simd> Lattice<S> for Scattered<S> {
+impl<S: Simd, const N: usize> Stages<S, N> {
     #[inline(always)]
-    fn coordinates(&self, _: S, _: usize, slot: &Slot) -> [Split<S::i32s>; 2] {
-        let ([xu, xv], [zu, zv]) =
-            (terms_of::<S>(slot, 0, self.0[0]), terms_of::<S>(slot, 1, self.0[1]));
-        [xu.plus(zu), xv.plus(zv)]
+    pub fn new(simd: S) -> Self {
+        let (zero, sums) = (i32x16::splat(simd, 0), [[f32x16::splat(simd, 0.0); 3]; N]);
+        let origin = Site::new(simd, [Split { cell: zero, rest: zero }; 2]);
+        Self { sites: [origin; N], raws: sums, parts: [sums; 4], total: sums }
     }
 }
 
-/// Points along a row or column of a grid.
-struct Line<'a> {
-    along: &'a [Terms],
-    first_lane: usize,
-    across: &'a [Terms],
-    across_lane: usize,
-}
-
-impl<S: Simd> Lattice<S> for Line<'_> {
-    #[inline(always)]
-    fn coordinates(&self, simd: S, index: usize, _: &Slot) -> [Split<S::i32s>; 2] {
-        let (along, across) = (&self.along[index], &self.across[index]);
-        [self.coordinate(simd, along, across, 0), self.coordinate(simd, along, across, 1)]
-    }
-}
-
-impl Line<'_> {
-    #[inline(always)]
-    fn coordinate<S: Simd>(
+/// Where some vectors of points lie on a slot's lattice.
+pub(super) trait Lattice<S: Simd> {
+    fn coordinates(
         &self,
         simd: S,
-        along: &Terms,
-        across: &Terms,
-        axis: usize,
-    ) -> Split<S::i32s> {
-        // The masks change nothing, and spare the bounds checks.
-        let first = self.first_lane & (BLOCK - S::f32s::LEN);
-        let lane = self.across_lane % BLOCK;
-        Split {
-            cell: load::<S, S::i32s>(simd, &along.cells[axis], first) + across.cells[axis][lane],
-            rest: load::<S, S::i32s>(simd, &along.rests[axis], first) + across.rests[axis][lane],
-        }
+        vector: usize,
+        index: usize,
+        slot: &Slot,
+    ) -> [Split<i32x16<S>>; 2];
+
+    /// Writes a slot's octave for each vector, if these points have a quicker way than the usual.
+    #[inline(always)]
+    fn shortcut(
+        &self,
+        _: S,
+        _index: usize,
+        _room: &mut [Site<S, Sixteen>],
+        _raws: &mut [[f32x16<S>; 3]],
+    ) -> bool {
+        false
+    }
+}
+
+/// Vectors of points anywhere: their X, and their Z.
+struct Scattered<'a>([&'a [[f64; BLOCK]]; 2]);
+
+impl<S: Simd> Lattice<S> for Scattered<'_> {
+    #[inline(always)]
+    fn coordinates(&self, simd: S, vector: usize, _: usize, slot: &Slot) -> [Split<i32x16<S>>; 2] {
+        let [xu, xv] = terms_of::<S>(slot, 0, halves(simd, &self.0[0][vector]));
+        let [zu, zv] = terms_of::<S>(slot, 1, halves(simd, &self.0[1][vector]));
+        [xu.plus(zu), xv.plus(zv)]
     }
 }
 
 /// The terms of `u` and `v` that come from X (axis 0, which carries the slot's offset) or Z.
 #[inline(always)]
-fn terms_of<S: Simd>(slot: &Slot, axis: usize, [low, high]: [S::f64s; 2]) -> [Split<S::i32s>; 2] {
+pub(super) fn terms_of<S: Simd>(
+    slot: &Slot,
+    axis: usize,
+    [low, high]: [f64x8<S>; 2],
+) -> [Split<i32x16<S>>; 2] {
     let (per_u, per_v) = (slot.to_lattice[2 * axis], slot.to_lattice[2 * axis + 1]);
-    let u = split::<S, Native>(low * per_u, high * per_u);
-    let v = split::<S, Native>(low * per_v, high * per_v);
+    let u = split::<S, Sixteen>(low * per_u, high * per_u);
+    let v = split::<S, Sixteen>(low * per_v, high * per_v);
     if axis == 1 {
         return [u, v];
     }
@@ -93,21 +92,14 @@ fn terms_of<S: Simd>(slot: &Slot, axis: usize, [low, high]: [S::f64s; 2]) -> [Sp
 }
 
 #[inline(always)]
-fn halves<S: Simd>(simd: S, values: &[f64]) -> [S::f64s; 2] {
-    let half = S::f64s::LEN;
-    [S::f64s::from_slice(simd, &values[..half]), S::f64s::from_slice(simd, &values[half..2 * half])]
+pub(super) fn halves<S: Simd>(simd: S, values: &[f64; BLOCK]) -> [f64x8<S>; 2] {
+    [f64x8::from_slice(simd, &values[..BLOCK / 2]), f64x8::from_slice(simd, &values[BLOCK / 2..])]
 }
 
 impl Stack {
     /// The heights and their derivatives along X and Z at points anywhere.
     pub fn samples(&self, xs: &[f64; BATCH], zs: &[f64; BATCH]) -> [[f32; BATCH]; 3] {
         dispatch!(self.level, simd => self.batch_with(simd, xs, zs))
-    }
-
-    /// Writes the height and its derivatives along X and Z at `corner + step · [column, row]`,
-    /// with columns fastest.
-    pub fn grid(&self, corner: [f64; 2], step: f64, size: [usize; 2], out: [&mut [f32]; 3]) {
-        TERMS.with_borrow_mut(|terms| dispatch!(self.level, simd => self.grid_with(simd, corner, step, size, terms, out)));
     }
 
     #[inline(always)]
@@ -117,188 +109,126 @@ impl Stack {
         xs: &[f64; BATCH],
         zs: &[f64; BATCH],
     ) -> [[f32; BATCH]; 3] {
-        let mut out = [[0.0; BATCH]; 3];
-        for first in (0..BATCH).step_by(S::f32s::LEN) {
-            let points = Scattered::<S>([halves(simd, &xs[first..]), halves(simd, &zs[first..])]);
-            for (out, lanes) in out.iter_mut().zip(self.lanes(simd, &points)) {
-                lanes.store_slice(&mut out[first..first + S::f32s::LEN]);
-            }
+        let mut stages = Stages::<S, 1>::new(simd);
+        let points = Scattered([std::slice::from_ref(xs), std::slice::from_ref(zs)]);
+        let [heights, along_x, along_z] = self.lanes(simd, &points, 1, &mut stages)[0];
+        [heights.into(), along_x.into(), along_z.into()]
+    }
+
+    /// The same for up to [`BULK`] places. It answers later, but takes less time for each.
+    pub fn sample_all(&self, places: &[[f64; 2]]) -> [[f32; BULK]; 3] {
+        let (mut xs, mut zs, mut out) = ([0.0; BULK], [0.0; BULK], [[0.0; BULK]; 3]);
+        for ((x, z), place) in xs.iter_mut().zip(&mut zs).zip(places) {
+            [*x, *z] = *place;
         }
+        let points = Scattered([xs.as_chunks().0, zs.as_chunks().0]);
+        dispatch!(self.level, simd => {
+            let mut stages = Stages::<_, { BULK / BLOCK }>::new(simd);
+            let sums = self.lanes(simd, &points, places.len().div_ceil(BLOCK), &mut stages);
+            for (first, sum) in (0..).step_by(BLOCK).zip(sums) {
+                for (part, out) in sum.iter().zip(&mut out) {
+                    part.store_slice(&mut out[first..][..BLOCK]);
+                }
+            }
+        });
         out
     }
 
+    /// The sum of the layers at the first `count` vectors of `points`.
     #[inline(always)]
-    fn grid_with<S: Simd>(
+    pub(super) fn lanes<'a, S: Simd, const N: usize>(
         &self,
         simd: S,
-        corner: [f64; 2],
-        step: f64,
-        [columns, rows]: [usize; 2],
-        terms: &mut Vec<Terms>,
-        mut out: [&mut [f32]; 3],
-    ) {
-        let (width, slots) = (S::f32s::LEN, self.slots.len());
-        let needed = (columns.div_ceil(BLOCK) + rows.div_ceil(BLOCK)) * slots;
-        terms.resize(needed.max(terms.len()), Terms::default());
-        let (column_terms, row_terms) =
-            terms[..needed].split_at_mut(columns.div_ceil(BLOCK) * slots);
-        self.tabulate(simd, 0, corner[0], step, column_terms);
-        self.tabulate(simd, 1, corner[1], step, row_terms);
-
-        // Columns that do not fill a vector, such as the 33rd of a chunk, run down the rows instead.
-        let whole = columns - columns % width;
-        for line in 0..rows + columns - whole {
-            let is_row = line < rows;
-            let (along, across, at, length) = match line.checked_sub(rows) {
-                None => (&*column_terms, &*row_terms, line, whole),
-                Some(extra) => (&*row_terms, &*column_terms, whole + extra, rows),
-            };
-            for first in (0..length).step_by(width) {
-                let lanes = self.lanes(simd, &self.line(along, first, across, at));
-                for (out, lanes) in out.iter_mut().zip(lanes) {
-                    if is_row {
-                        lanes.store_slice(&mut out[at * columns + first..][..width]);
-                        continue;
-                    }
-                    for (row, &value) in (first..rows).zip(lanes.as_slice()) {
-                        out[row * columns + at] = value;
-                    }
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn line<'a>(
-        &self,
-        along: &'a [Terms],
-        first: usize,
-        across: &'a [Terms],
-        at: usize,
-    ) -> Line<'a> {
-        let slots = self.slots.len();
-        Line {
-            along: &along[first / BLOCK * slots..][..slots],
-            first_lane: first % BLOCK,
-            across: &across[at / BLOCK * slots..][..slots],
-            across_lane: at % BLOCK,
-        }
-    }
-
-    /// Fills `terms` with those of every slot, for one block of columns or rows after another.
-    #[inline(always)]
-    fn tabulate<S: Simd>(&self, simd: S, axis: usize, start: f64, step: f64, terms: &mut [Terms]) {
-        for (block, terms) in terms.chunks_exact_mut(self.slots.len().max(1)).enumerate() {
-            let mut coordinates = [0.0; BLOCK];
-            for (lane, coordinate) in (0..).zip(&mut coordinates) {
-                *coordinate = start + f64::from((block * BLOCK) as i32 + lane) * step;
-            }
-            for (slot, terms) in self.slots.iter().zip(terms) {
-                for first in (0..BLOCK).step_by(S::f32s::LEN) {
-                    let lanes = first..first + S::f32s::LEN;
-                    for (index, term) in
-                        terms_of::<S>(slot, axis, halves(simd, &coordinates[first..]))
-                            .into_iter()
-                            .enumerate()
-                    {
-                        term.cell.store_slice(&mut terms.cells[index][lanes.clone()]);
-                        term.rest.store_slice(&mut terms.rests[index][lanes.clone()]);
-                    }
-                }
-            }
-        }
-    }
-
-    /// The sum of the layers and its derivatives.
-    #[inline(always)]
-    fn lanes<S: Simd>(&self, simd: S, points: &impl Lattice<S>) -> [S::f32s; 3] {
-        let zero = S::f32s::splat(simd, 0.0);
-        let mut total = [zero; 3];
+        points: &impl Lattice<S>,
+        count: usize,
+        Stages { sites, raws, parts, total }: &'a mut Stages<S, N>,
+    ) -> &'a [[f32x16<S>; 3]] {
+        let (zero, count) = (f32x16::splat(simd, 0.0), count.min(N));
+        let (sites, raws) = (&mut sites[..count], &mut raws[..count]);
+        *total = [[zero; 3]; N];
         for layer in &self.layers {
-            let mut sum = [zero; 3];
-            if layer.warp.is_some() || layer.mask.is_some() {
-                sum = self.warped_or_masked(simd, points, layer);
-            } else {
-                for index in layer.octaves.clone() {
-                    sum = add(sum, self.slot(simd, points, index, None));
+            // One loop for all four parts, since each copy of the kernel takes seconds to compile.
+            for (part, slots) in slots_of(layer).into_iter().enumerate() {
+                for index in slots {
+                    let slot = &self.slots[index];
+                    let is_warped = part == 3 && layer.warp.is_some();
+                    if is_warped || !points.shortcut(simd, index, sites, raws) {
+                        if is_warped {
+                            for (vector, site) in sites.iter_mut().enumerate() {
+                                let shift = [parts[0][vector][0], parts[1][vector][0]];
+                                let at = points.coordinates(simd, vector, index, slot);
+                                *site = Site::new(simd, shifted::<S>(at, slot, shift));
+                            }
+                        } else {
+                            for (vector, site) in sites.iter_mut().enumerate() {
+                                *site =
+                                    Site::new(simd, points.coordinates(simd, vector, index, slot));
+                            }
+                        }
+                        for (raw, site) in raws.iter_mut().zip(&*sites) {
+                            *raw = site.octave(simd);
+                        }
+                    }
+                    add_octave(simd, raws, slot, &mut parts[part]);
                 }
+            }
+            for vector in 0..count {
+                let mut take = |part: usize| std::mem::replace(&mut parts[part][vector], [zero; 3]);
+                let mut sum = take(3);
                 if let Some(peak) = layer.peak {
                     sum = sharpen(sum, peak);
                 }
-            }
-            total = add(total, sum);
-        }
-        total
-    }
-
-    #[inline(always)]
-    fn warped_or_masked<S: Simd>(
-        &self,
-        simd: S,
-        points: &impl Lattice<S>,
-        layer: &Layer,
-    ) -> [S::f32s; 3] {
-        let zero = S::f32s::splat(simd, 0.0);
-        let single =
-            |slot: Option<usize>, later: usize| slot.map_or(0..0, |at| at + later..at + later + 1);
-        let mask_slot = layer.mask.map(|(slot, _)| slot);
-        let parts = [
-            single(layer.warp, 0),
-            single(layer.warp, 1),
-            single(mask_slot, 0),
-            layer.octaves.clone(),
-        ];
-        // One loop for all four, since each copy of the kernel takes seconds to compile.
-        let mut sums = [[zero; 3]; 4];
-        for (part, slots) in parts.into_iter().enumerate() {
-            let shift = (part == 3 && layer.warp.is_some()).then_some([sums[0][0], sums[1][0]]);
-            for index in slots {
-                sums[part] = add(sums[part], self.slot(simd, points, index, shift));
+                if layer.warp.is_some() {
+                    sum = unwarp(sum, [take(0), take(1)]);
+                }
+                if let Some((_, offset)) = layer.mask {
+                    let (mask, one) = (take(2), f32x16::splat(simd, 1.0));
+                    sum = masked(sum, mask, (mask[0] + offset).max(zero).min(one));
+                }
+                total[vector] = add(total[vector], sum);
             }
         }
-        let [shift_x, shift_z, mask, mut sum] = sums;
-        if let Some(peak) = layer.peak {
-            sum = sharpen(sum, peak);
-        }
-        if layer.warp.is_some() {
-            sum = unwarp(sum, [shift_x, shift_z]);
-        }
-        if let Some((_, offset)) = layer.mask {
-            sum = masked(sum, mask, (mask[0] + offset).max(zero).min(S::f32s::splat(simd, 1.0)));
-        }
-        sum
+        &total[..count]
     }
+}
 
-    #[inline(always)]
-    fn slot<S: Simd>(
-        &self,
-        simd: S,
-        points: &impl Lattice<S>,
-        index: usize,
-        shift: Option<[S::f32s; 2]>,
-    ) -> [S::f32s; 3] {
-        let slot = &self.slots[index];
-        let [mut u, mut v] = points.coordinates(simd, index, slot);
-        if let Some([x, z]) = shift {
-            let [u_per_x, v_per_x, u_per_z, v_per_z] = slot.shift_to_lattice;
-            u = u.plus(split_shift::<S, Native>(x * u_per_x + z * u_per_z));
-            v = v.plus(split_shift::<S, Native>(x * v_per_x + z * v_per_z));
+/// The slots of a layer's shift along X, its shift along Z, its mask and its octaves.
+#[inline(always)]
+fn slots_of(layer: &Layer) -> [std::ops::Range<usize>; 4] {
+    let single = |slot: Option<usize>| slot.map_or(0..0, |at| at..at + 1);
+    let (shift_z, mask) = (layer.warp.map(|at| at + 1), layer.mask.map(|(at, _)| at));
+    [single(layer.warp), single(shift_z), single(mask), layer.octaves.clone()]
+}
+
+/// The coordinates of points that a warp has moved by `[x, z]`.
+#[inline(always)]
+fn shifted<S: Simd>(
+    [u, v]: [Split<i32x16<S>>; 2],
+    slot: &Slot,
+    [x, z]: [f32x16<S>; 2],
+) -> [Split<i32x16<S>>; 2] {
+    let [u_per_x, v_per_x, u_per_z, v_per_z] = slot.shift_to_lattice;
+    [
+        u.plus(split_shift::<S, Sixteen>(x * u_per_x + z * u_per_z)),
+        v.plus(split_shift::<S, Sixteen>(x * v_per_x + z * v_per_z)),
+    ]
+}
+
+/// Adds a slot's octave at each of `sites`, folded and weighed, to its sum.
+#[inline(always)]
+fn add_octave<S: Simd>(simd: S, raws: &[[f32x16<S>; 3]], slot: &Slot, sums: &mut [[f32x16<S>; 3]]) {
+    let splat = |value| f32x16::splat(simd, value);
+    let (sharpness, half_width) = (splat(slot.sharpness), splat(slot.half_width));
+    let (weight, turn) = (splat(slot.weight), [splat(slot.turn[0]), splat(slot.turn[1])]);
+    if slot.sharpness > 0.0 {
+        for (raw, sum) in raws.iter().zip(sums) {
+            let [folded, sign] = fold(simd, raw[0], sharpness, half_width);
+            *sum = add(*sum, weigh([folded, raw[1] * sign, raw[2] * sign], weight, turn));
         }
-        let mut raw = Site::<S, Native>::new(simd, [u, v]).octave(simd);
-        if slot.sharpness > 0.0 {
-            let [folded, sign] = fold(
-                simd,
-                raw[0],
-                S::f32s::splat(simd, slot.sharpness),
-                S::f32s::splat(simd, slot.half_width),
-            );
-            raw = [folded, raw[1] * sign, raw[2] * sign];
+    } else {
+        for (raw, sum) in raws.iter().zip(sums) {
+            *sum = add(*sum, weigh(*raw, weight, turn));
         }
-        weigh(
-            raw,
-            S::f32s::splat(simd, slot.weight),
-            [S::f32s::splat(simd, slot.turn[0]), S::f32s::splat(simd, slot.turn[1])],
-        )
     }
 }
 
@@ -332,6 +262,9 @@ mod tests {
                     ([-40.0, 3.0], 2.5, [33, 33]),
                     ([1e9, -1e9], 17.3, [21, 5]),
                     ([0.1, 0.2], 900.0, [3, 18]),
+                    ([-1e9, 77.7], 7.0, [47, 48]),
+                    ([5e8, 3e8], 31.0, [100, 1]),
+                    ([-1e9, -1e9], 1e6, [1, 200]),
                 ] {
                     let mut out = [(); 3].map(|()| vec![f32::NAN; columns * rows]);
                     stack.grid(
@@ -357,6 +290,8 @@ mod tests {
                             expected,
                             "{name} batch"
                         );
+                        let bulk = stack.sample_all(&[[x, z]; 40]);
+                        assert_eq!(bulk.map(|lanes| lanes[39].to_bits()), expected, "{name} bulk");
                     }
                 }
             }

@@ -1,6 +1,6 @@
 //! The vector types of one width, so that the kernel is written once for all of them.
 
-use fearless_simd::{f32x8, f64x4, i32x8, prelude::*, u64x4};
+use fearless_simd::{f32x8, f32x16, f64x4, f64x8, i32x8, i32x16, prelude::*, u64x4, u64x8};
 
 pub(super) trait Width<S: Simd> {
     type Floats: SimdFloat<S, Element = f32> + SimdCvtFloat<Self::Ints>;
@@ -37,6 +37,21 @@ impl<S: Simd> Width<S> for Eight {
     #[inline(always)]
     fn low_words(first: f64x4<S>, second: f64x4<S>) -> i32x8<S> {
         first.bitcast::<u64x4<S>>().narrow(second.bitcast()).bitcast()
+    }
+}
+
+/// Sixteen lanes at every level. Where that takes several registers, their work overlaps.
+#[derive(Clone, Copy)]
+pub(super) struct Sixteen;
+
+impl<S: Simd> Width<S> for Sixteen {
+    type Floats = f32x16<S>;
+    type Ints = i32x16<S>;
+    type Doubles = f64x8<S>;
+
+    #[inline(always)]
+    fn low_words(first: f64x8<S>, second: f64x8<S>) -> i32x16<S> {
+        first.bitcast::<u64x8<S>>().narrow(second.bitcast()).bitcast()
     }
 }
 
