@@ -13,6 +13,7 @@ use super::{Indices, Mesh, Morph};
 pub(crate) const HORIZON: f32 = 127.0;
 
 /// The ground of a terrain chunk, in 12 bytes a vertex where a [`Mesh`] takes 32.
+/// `docs/compact-terrain.md` has the shader.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct CompactMesh {
     pub(crate) cell: f32,
@@ -80,7 +81,6 @@ impl CompactMesh {
         }
     }
 
-    #[allow(dead_code)]
     pub(crate) fn capacity_bytes(&self) -> usize {
         self.vertices.capacity() * size_of::<CompactVertex>()
     }

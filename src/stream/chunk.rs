@@ -4,8 +4,11 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Weak;
 
+use glam::DVec2;
+
+use super::lod::ANY_HEIGHT;
 use super::spares::Spares;
-use super::{ChunkData, ChunkKey, ChunkPlan};
+use super::{ChunkData, ChunkKey};
 use crate::surface::Rect;
 
 /// Names a loaded chunk. A streamer never uses one twice.
@@ -20,7 +23,6 @@ impl From<ChunkId> for u64 {
 
 #[derive(Default)]
 pub(super) struct Parcel {
-    pub id: u64,
     pub key: ChunkKey,
     pub footprint: [[f64; 2]; 2],
     pub revision: u64,
@@ -31,32 +33,33 @@ pub(super) struct Parcel {
 
 /// A chunk to upload, which derefs to its [`ChunkData`]. Keep it, or drop it and its memory is
 /// used for a later one.
-pub struct Chunk(
+pub struct Chunk {
+    /// Kept out of the parcel, which is in a worker's cache when this is set.
+    pub(super) id: ChunkId,
     /// `None` only during `drop`.
-    Option<Box<Parcel>>,
-);
+    parcel: Option<Box<Parcel>>,
+}
 
 impl Chunk {
     pub(super) fn new(parcel: Box<Parcel>) -> Self {
-        Self(Some(parcel))
+        Self { id: ChunkId(0), parcel: Some(parcel) }
     }
 
-    /// Gives it what the planner knows.
-    pub(super) fn labelled(mut self, id: ChunkId, plan: &ChunkPlan) -> Self {
-        if let Some(parcel) = &mut self.0 {
-            (parcel.id, parcel.revision) = (id.0, plan.revision);
-            parcel.footprint = [plan.footprint.min, plan.footprint.max];
+    /// Fits its morph to the split distance of its parent, where a build raised that.
+    pub(super) fn fit_morph(&mut self, parent_split: Option<f32>) {
+        if let Some(parcel) = &mut self.parcel {
+            let [min, max] = parcel.footprint.map(DVec2::from);
+            parcel.data.fit_morph(parent_split, min.distance(max) as f32);
         }
-        self
     }
 
     fn parcel(&self) -> &Parcel {
-        self.0.as_ref().expect("a chunk has its parcel until it is dropped")
+        self.parcel.as_ref().expect("a chunk has its parcel until it is dropped")
     }
 
     /// What later events call it.
     pub fn id(&self) -> ChunkId {
-        ChunkId(self.parcel().id)
+        self.id
     }
 
     /// What its source calls it. After an edit, two loaded chunks may share a key for a while.
@@ -70,7 +73,7 @@ impl Chunk {
         Rect { min, max }
     }
 
-    /// The [`ChunkPlan::revision`] that it was built at.
+    /// The [`ChunkPlan::revision`](super::ChunkPlan::revision) that it was built at.
     pub fn revision(&self) -> u64 {
         self.parcel().revision
     }
@@ -84,12 +87,16 @@ impl Chunk {
     /// The lowest and highest world Y that the streamer takes it to span, for
     /// [`LodScale::map_distance`](super::LodScale::map_distance).
     pub fn heights(&self) -> [f64; 2] {
+        // An empty chunk says nothing about where its children are.
+        if self.bounds() == [[0.0; 3]; 2] {
+            return ANY_HEIGHT;
+        }
         self.bounds().map(|corner| self.origin[1] + f64::from(corner[1]))
     }
 
     /// Takes the contents, for an engine that wants to own the arrays. Their memory is not reused.
     pub fn into_data(mut self) -> ChunkData {
-        self.0.take().map(|parcel| parcel.data).unwrap_or_default()
+        self.parcel.take().map(|parcel| parcel.data).unwrap_or_default()
     }
 }
 
@@ -103,7 +110,7 @@ impl Deref for Chunk {
 
 impl Drop for Chunk {
     fn drop(&mut self) {
-        if let Some(parcel) = self.0.take()
+        if let Some(parcel) = self.parcel.take()
             && let Some(spares) = parcel.home.upgrade()
         {
             spares.put(parcel);

@@ -18,6 +18,8 @@ pub struct ChunkData {
     has_compact_mesh: bool,
     is_compact: bool,
     morph_range: Option<[f32; 2]>,
+    /// What a streamer made of that, from the split distances that builds found.
+    fitted_morph_range: Option<[f32; 2]>,
     split_distance: f32,
     spare_meshes: Vec<Mesh>,
     spare_instances: Vec<Vec<Instance>>,
@@ -78,12 +80,24 @@ impl ChunkData {
     /// The distances on the map between which vertices move to their morph targets, before
     /// [`Streamer::morph_scale`](super::Streamer::morph_scale) multiplies them. `None`: they stay.
     pub fn morph_range(&self) -> Option<[f32; 2]> {
-        self.morph_range
+        self.fitted_morph_range.or(self.morph_range)
     }
 
-    /// Sets [`morph_range`](Self::morph_range). It should end at the parent's split distance.
+    /// Stretches the morph to a `parent_split` that a build raised. And since its children morph to
+    /// it as it is unmorphed, puts off the start until none of it can be near enough to split.
+    pub(crate) fn fit_morph(&mut self, parent_split: Option<f32>, diagonal: f32) {
+        /// The least share of its end that a morph takes.
+        const SHORTEST: f32 = 0.02;
+        let Some([start, end]) = self.morph_range.filter(|[_, end]| *end > 0.0) else { return };
+        let [start, end] = parent_split.map_or([start, end], |split| [start / end * split, split]);
+        let unsplit = if self.split_distance > 0.0 { self.split_distance + diagonal } else { 0.0 };
+        self.fitted_morph_range = Some([start.max(unsplit.min(end * (1.0 - SHORTEST))), end]);
+    }
+
+    /// Sets [`morph_range`](Self::morph_range). It should end at the parent's planned split
+    /// distance. If the parent's build raises that, a streamer stretches the range to match.
     pub fn set_morph_range(&mut self, range: Option<[f32; 2]>) {
-        self.morph_range = range;
+        (self.morph_range, self.fitted_morph_range) = (range, None);
     }
 
     /// The bytes to upload, not counting what chunks share.
@@ -123,7 +137,7 @@ impl ChunkData {
     /// Empties it and keeps the memory.
     pub fn clear(&mut self) {
         (self.origin, self.part, self.morph_range, self.vouched_bounds) = Default::default();
-        (self.has_compact_mesh, self.split_distance) = Default::default();
+        (self.has_compact_mesh, self.fitted_morph_range, self.split_distance) = Default::default();
         // Reversed, so that the first mesh of the next chunk gets the first mesh's buffers.
         for mut mesh in self.meshes.drain(..).rev() {
             mesh.clear_extras();

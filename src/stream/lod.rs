@@ -1,5 +1,8 @@
 //! From the distances that chunks state to distances on the map, for one viewer.
 
+/// The heights of something that may be at any.
+pub(super) const ANY_HEIGHT: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
 /// Metres. While memory is short, a distance that is scaled below this is dropped, or the chunks
 /// right under a viewer would always be the finest.
 const LEAST_DISTANCE: f64 = 4.0;
@@ -68,12 +71,23 @@ impl LodScale {
     /// What `distance` comes to, in a straight line.
     #[inline]
     pub(super) fn reach(&self, distance: f64) -> f64 {
-        let full = distance * self.detail;
+        let full = self.full_reach(distance);
         if self.squeeze == 1.0 {
             return full;
         }
         let reach = full.min(self.near) + (full.min(1e6) - self.near).max(0.0) * self.squeeze;
         if reach < LEAST_DISTANCE { 0.0 } else { reach }
+    }
+
+    /// What `distance` would come to with memory to spare.
+    pub(super) fn full_reach(&self, distance: f64) -> f64 {
+        distance * self.detail
+    }
+
+    /// How much higher its viewer is than `earlier`'s; `None` if it asks for other detail.
+    pub(super) fn rise_from(&self, earlier: &Self) -> Option<f64> {
+        let [now, then] = [self, earlier].map(|lod| (lod.detail, lod.height.is_some()));
+        (now == then).then(|| self.height.unwrap_or(0.0) - earlier.height.unwrap_or(0.0))
     }
 
     /// Metres by which the viewer is above or below `heights`.

@@ -9,6 +9,7 @@ mod event;
 mod lod;
 mod planner;
 mod pool;
+mod queue;
 mod settings;
 mod source;
 mod spares;

@@ -1,12 +1,14 @@
 //! The streaming policy: a state machine with no threads, clock or GL.
 //!
 //! An update is [`Planner::look`], then [`Planner::swap`]. [`Planner::order`] gives out jobs, and
-//! [`Planner::finish`] takes their results in any order. Every ancestor of a shown chunk stays
+//! [`Planner::finish`] takes their results, at any time and in any order. Every ancestor of a shown chunk stays
 //! loaded, so coarsening never waits for a build.
 
 mod jobs;
 mod memory;
+mod prefetch;
 mod progress;
+mod rank;
 mod revision;
 mod roots;
 mod swaps;
@@ -20,8 +22,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use jobs::Ticket;
 pub(super) use jobs::{Built, Job};
+use jobs::{Request, Ticket};
 use memory::Memory;
 use revision::Revision;
 use roots::Listing;
@@ -40,7 +42,7 @@ pub(super) struct Planner {
     pub events: VecDeque<Event>,
     pub stats: StreamStats,
 
-    gazes: Vec<Gaze>,
+    pub gazes: Vec<Gaze>,
     /// Metres: the sum, over updates, of the most that any viewer changed.
     odometer: f64,
     /// Whether the next pass must decide on every node afresh.
@@ -57,8 +59,10 @@ pub(super) struct Planner {
     dirty_roots: Vec<NodeId>,
 
     /// Requests that wait for the memory budget, and for the load budget. Some may be void by now.
-    needed: Vec<Job>,
-    built: Vec<Job>,
+    needed: Vec<Request>,
+    built: Vec<Request>,
+    /// Requests that a worker may have prefetched.
+    prefetchable: FxHashMap<ChunkKey, Ticket>,
     unloads: VecDeque<Loaded>,
     last_serial: u64,
 
@@ -67,6 +71,8 @@ pub(super) struct Planner {
     next_source: Option<Arc<dyn ChunkSource>>,
     /// Room for the source's lists.
     keys: Vec<ChunkKey>,
+    #[cfg(test)]
+    decisions: usize,
 }
 
 impl Planner {
@@ -88,12 +94,15 @@ impl Planner {
             dirty_roots: Vec::new(),
             needed: Vec::new(),
             built: Vec::new(),
+            prefetchable: FxHashMap::default(),
             unloads: VecDeque::new(),
             last_serial: 0,
             memory: Memory::default(),
             revision: None,
             next_source: None,
             keys: Vec::new(),
+            #[cfg(test)]
+            decisions: 0,
         }
     }
 
@@ -107,9 +116,12 @@ impl Planner {
         self.settings = settings;
     }
 
-    /// Hands over, shows, hides and unloads chunks, within budgets of bytes and of chunks.
-    pub fn swap(&mut self, load_budget: usize, unload_budget: usize) {
-        self.load(load_budget);
+    /// Hands over, shows, hides and unloads chunks, within budgets of bytes and of chunks. Says
+    /// whether it handed any over.
+    pub fn swap(&mut self, load_budget: usize, unload_budget: usize) -> bool {
+        self.grow();
+        self.want();
+        let has_loaded = self.load(load_budget);
         self.commit_if_ready();
         // Before the next revision, or constant edits would keep chunks from ever splitting.
         self.present_all();
@@ -118,6 +130,7 @@ impl Planner {
             self.present_all();
         }
         self.unload(unload_budget);
+        has_loaded
     }
 
     /// Has the host drop everything, and starts over.
@@ -132,19 +145,8 @@ impl Planner {
         self.events.push_back(Event::Failed { key, error });
     }
 
-    /// Asks the source for a plan, and checks it.
     fn plan(&self, key: ChunkKey) -> Result<ChunkPlan> {
-        let mut plan = catch_panic(CULPRIT, || Ok(self.source.plan(key)))?;
-        for side in plan.footprint.size() {
-            check_range("footprint", side, 0.0..=f64::MAX)?;
-        }
-        check_range("bytes", plan.bytes, 0..=u32::MAX as usize)?;
-        check_range("split_distance", plan.split_distance, 0.0..=f64::INFINITY)?;
-        check_range("visible_distance", plan.visible_distance, 0.0..=f64::INFINITY)?;
-        if self.settings.compact {
-            plan.bytes = plan.bytes.saturating_sub(plan.compact_saving as usize);
-        }
-        Ok(plan)
+        checked_plan(&*self.source, key, self.settings.compact)
     }
 
     /// Calls `visit` for each child. It may free that child.
@@ -159,4 +161,19 @@ impl Planner {
     fn is_current(&self, ticket: Ticket) -> bool {
         self.tree[ticket.node].serial == ticket.serial
     }
+}
+
+/// Asks the source for a plan, and checks it.
+fn checked_plan(source: &dyn ChunkSource, key: ChunkKey, is_compact: bool) -> Result<ChunkPlan> {
+    let mut plan = catch_panic(CULPRIT, || Ok(source.plan(key)))?;
+    for side in plan.footprint.size() {
+        check_range("footprint", side, 0.0..=f64::MAX)?;
+    }
+    check_range("bytes", plan.bytes, 0..=u32::MAX as usize)?;
+    check_range("split_distance", plan.split_distance, 0.0..=f64::INFINITY)?;
+    check_range("visible_distance", plan.visible_distance, 0.0..=f64::INFINITY)?;
+    if is_compact {
+        plan.bytes = plan.bytes.saturating_sub(plan.compact_saving as usize);
+    }
+    Ok(plan)
 }

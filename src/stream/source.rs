@@ -9,8 +9,8 @@ use crate::surface::Rect;
 /// A world, as a forest of chunks. The children of a chunk together show what it shows, in more
 /// detail.
 ///
-/// Every answer must depend on the arguments alone. [`build`](Self::build) runs on the workers; the
-/// rest runs inside `update`, so keep it quick. A streamer keeps a clone of its source: derive
+/// Every answer must depend on the arguments alone. [`build`](Self::build) runs on the workers. The
+/// rest runs inside `update` and on the workers too, so keep it quick. A streamer keeps a clone of its source: derive
 /// `Clone`, or put it in an `Arc`.
 pub trait ChunkSource: Send + Sync + 'static {
     /// Adds the coarsest chunks that overlap [`Surroundings::area`] to `keys`. Extra ones do no harm.

@@ -27,6 +27,8 @@ pub struct Streamer {
     pool: Pool,
     /// When a job last finished, or there was none to wait for.
     last_progress: Instant,
+    /// Whether the last update handed over a chunk.
+    has_loaded: bool,
 }
 
 impl Streamer {
@@ -36,7 +38,7 @@ impl Streamer {
     }
 
     /// Builds on up to [`StreamSettings::workers`] threads of your rayon 1 pool, instead of its own.
-    /// An update that has new jobs then allocates a task for each of them.
+    /// Each task ends after a millisecond and the chunk then in hand, and queues behind yours.
     pub fn in_pool(
         source: &(impl ChunkSource + Clone),
         settings: StreamSettings,
@@ -62,38 +64,42 @@ impl Streamer {
             pool: Pool::new(source.clone(), settings.workers, lent)?,
             planner: Planner::new(source, settings),
             last_progress: Instant::now(),
+            has_loaded: false,
         })
     }
 
     /// Call once a frame, with up to 4,096 viewers, best in the same order each time. It never
     /// waits for a worker.
     pub fn update(&mut self, viewers: &[Viewer]) -> Events<'_> {
-        let StreamSettings { build_budget, load_budget, unload_budget, .. } = self.settings();
-        self.step(viewers, build_budget, load_budget, unload_budget);
+        let StreamSettings { workers, build_budget, load_budget, unload_budget, .. } =
+            self.settings();
+        self.step(viewers, (workers == 0).then_some(build_budget), load_budget, unload_budget);
         Events(&mut self.planner.events)
     }
 
-    fn step(&mut self, viewers: &[Viewer], build: Duration, load: usize, unload: usize) {
+    /// `build` is the time to spend building on this thread.
+    fn step(&mut self, viewers: &[Viewer], build: Option<Duration>, load: usize, unload: usize) {
         let was_idle = self.planner.stats.pending == 0;
-        let mut has_progressed = self.pool.collect(&mut self.planner);
         self.planner.look(viewers);
-        if self.planner.settings.workers == 0 {
+        if let Some(budget) = build {
             self.pool.dispatch(&mut self.planner);
-            self.pool.build_here(build);
-            has_progressed |= self.pool.collect(&mut self.planner);
+            self.pool.build_here(budget);
         }
+        let has_collected = self.pool.collect(&mut self.planner);
 
-        let now = Instant::now();
-        if was_idle || has_progressed || self.planner.has_built_chunks() {
-            self.last_progress = now;
-        } else if now - self.last_progress > OVERDUE && self.planner.is_revising() {
+        let waited = self.last_progress.elapsed();
+        let is_stalled = !was_idle && !has_collected && !self.has_loaded;
+        let is_overdue = is_stalled && waited > OVERDUE && self.planner.is_revising();
+        if is_overdue {
             self.planner.commit();
-            self.last_progress = now;
-        } else if now - self.last_progress > STUCK && self.planner.settings.workers > 0 {
+        }
+        if !is_stalled || is_overdue {
+            self.last_progress += waited;
+        } else if waited > STUCK {
             self.pool.relieve();
         }
 
-        self.planner.swap(load, unload);
+        self.has_loaded = self.planner.swap(load, unload);
         self.pool.dispatch(&mut self.planner);
     }
 
@@ -104,10 +110,12 @@ impl Streamer {
     /// is reported in the events, not here.
     pub fn settle(&mut self, viewers: &[Viewer], timeout: Duration) -> Result<()> {
         viewers.iter().try_for_each(|viewer| viewer.gaze(&self.planner.settings).map(drop))?;
+        // A thread of the lent pool may be the only one that could build.
+        let builds_here = self.planner.settings.workers == 0 || self.pool.is_lent_thread();
         let start = Instant::now();
         loop {
             let patience = timeout.saturating_sub(start.elapsed()).min(SETTLE_STEP);
-            self.step(viewers, patience, usize::MAX, usize::MAX);
+            self.step(viewers, builds_here.then_some(patience), usize::MAX, usize::MAX);
             if self.planner.is_settled() {
                 return Ok(());
             }
@@ -117,14 +125,12 @@ impl Streamer {
                 let message = format!("{pending} chunks were still not built after {timeout:?}");
                 return Err(Error::new(ErrorKind::TimedOut, message));
             }
-            if self.planner.settings.workers > 0 {
-                self.pool.wait(patience);
-            }
+            self.pool.wait(patience, builds_here);
         }
     }
 
-    /// From 0 to 1: how many of the chunks that the viewers call for within `radius` metres of
-    /// `point`, on the map, have been handed over or have failed for good. It is 0 for a point that
+    /// From 0 to 1: how much of what the viewers call for within `radius` metres of
+    /// `point`, on the map, has been handed over or has failed for good. It is 0 for a point that
     /// no viewer sees.
     pub fn progress(&self, point: impl Into<[f64; 3]>, radius: f64) -> f64 {
         let [x, _, z] = point.into();

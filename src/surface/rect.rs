@@ -73,6 +73,13 @@ impl Rect {
         Ok(self)
     }
 
+    /// The least that holds `points`, of which there is at least one.
+    #[inline]
+    pub(crate) fn holding(points: &[[f64; 2]]) -> Self {
+        let alone = |point| Self { min: point, max: point };
+        points.iter().fold(alone(points[0]), |all, &point| all.union(&alone(point)))
+    }
+
     #[inline]
     pub(crate) fn grown(&self, margin: f64) -> Self {
         Self { min: self.min.map(|low| low - margin), max: self.max.map(|high| high + margin) }

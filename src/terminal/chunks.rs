@@ -1,8 +1,8 @@
 //! The terminal as chunks. The hall and the floors stream apart, told by the key's `z`.
 //!
-//! The hall has three levels. Up close its pieces are bent on the worker. Farther off they are
-//! copies of shared models, since it repeats with every period. A stretch of the floors is one
-//! coarse chunk, which gives way to one for each floor and one for its stairs.
+//! The hall has three levels. Up close its pieces are bent on the worker. Farther off, and in a
+//! compact chunk, they are copies of shared models, since it repeats with every period. A stretch
+//! of the floors is one coarse chunk, which gives way to one for each floor and one for its stairs.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -43,12 +43,12 @@ const PLANE_DISTANCE: f64 = 2600.0;
 /// The hall shows as far as this many triangles reach, up to this many metres.
 const FAR_HALL: (f64, f64) = (1e6, 20_000.0);
 
-/// One period of the hall, bent once for each coarse level, as it is needed.
-pub(super) struct FarHall([Vec<OnceLock<SharedModel>>; 2]);
+/// One period of the hall, bent once for each level, as it is needed.
+pub(super) struct SharedHall([Vec<OnceLock<SharedModel>>; HALL_LEVELS as usize]);
 
-impl FarHall {
+impl SharedHall {
     pub fn new(wave: &Wave) -> Self {
-        Self([(); 2].map(|()| vec![OnceLock::new(); wave.count() as usize]))
+        Self([(); _].map(|()| vec![OnceLock::new(); wave.count() as usize]))
     }
 }
 
@@ -89,11 +89,12 @@ impl Layout {
             .area([self.wave.start_x(pieces.start) - reach, self.wave.start_x(pieces.end) + reach]);
         let count = (pieces.end - pieces.start) as usize;
         let metres = (count as f64 * self.wave.chord) as usize;
-        let bytes = match key.level {
-            0 => count * bytes(&self.kit.hall.templates[0].model.meshes) + 1200 * metres,
-            _ => 8000 + 16 * metres,
+        let (bent, rest) = match key.level {
+            0 => (count * bytes(&self.kit.hall.templates[0].model.meshes), 1200 * metres),
+            _ => (0, 8000 + 16 * metres),
         };
-        let mut plan = ChunkPlan::new(area, bytes);
+        let mut plan = ChunkPlan::new(area, bent + rest);
+        plan.compact_saving = bent as u32;
         plan.split_distance =
             [0.0, self.detail_distance(), self.interior_distance()][usize::from(key.level)];
         plan.visible_distance = self.hall_distance();
@@ -108,7 +109,7 @@ impl Layout {
             (0, STAIRS) => {
                 2 * bytes(&self.kit.stairs[self.kit.stairs.len() - 1].template.model.meshes)
             }
-            (0, _) => (1.5 * STRETCH / link.outline.length) as usize * per_link + 200_000,
+            (0, _) => (1.5 * STRETCH / link.outline.length) as usize * per_link + 110_000,
             _ => 120_000,
         };
         let mut plan = ChunkPlan::new(area, bytes);
@@ -124,13 +125,13 @@ impl Layout {
         let template = &self.kit.hall.templates[usize::from(key.level)];
         for index in pieces.clone() {
             let piece = self.wave.piece(index);
-            if key.level == 0 {
+            if key.level == 0 && !data.is_compact() {
                 template.place(&piece, data);
                 continue;
             }
             let within = index.rem_euclid(self.wave.count());
             let model =
-                self.far_hall.0[usize::from(key.level) - 1][within as usize].get_or_init(|| {
+                self.shared_hall.0[usize::from(key.level)][within as usize].get_or_init(|| {
                     let (mut bent, piece) = (ChunkData::default(), self.wave.piece(within));
                     bent.origin = piece.start.at.into();
                     template.place(&piece, &mut bent);

@@ -6,7 +6,7 @@ use glam::DVec3;
 use parking_lot::Mutex;
 
 use super::apron::Apron;
-use super::chunks::FarHall;
+use super::chunks::SharedHall;
 use super::gates::Gates;
 use super::kit::Kit;
 use super::stretch::Stretch;
@@ -29,7 +29,7 @@ pub(super) struct Layout {
     pub kit: Kit,
     pub gates: Gates,
     pub apron: Apron,
-    pub far_hall: FarHall,
+    pub shared_hall: SharedHall,
     /// No straight line inside the hall is longer than this, in metres.
     pub longest_view: f64,
     pub revision: u64,
@@ -52,7 +52,7 @@ impl Layout {
             seed,
             elevation,
             gates: Gates::new(&wave, &kit.hall),
-            far_hall: FarHall::new(&wave),
+            shared_hall: SharedHall::new(&wave),
             wave,
             kit,
             apron,

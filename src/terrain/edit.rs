@@ -116,18 +116,28 @@ impl Edit {
 
     #[inline]
     pub(super) fn touches(&self, area: &Rect) -> bool {
-        area.distance(self.center) <= self.radius
+        let center = DVec2::from(self.center);
+        let outside = (DVec2::from(area.min) - center).max(center - DVec2::from(area.max));
+        outside.max(DVec2::ZERO).length_squared() <= self.radius * self.radius
+    }
+
+    #[inline(always)]
+    fn covers(&self, x: f64, z: f64) -> bool {
+        DVec2::new(x, z).distance_squared(self.center.into()) < self.radius * self.radius
     }
 
     #[inline]
     pub(super) fn apply(&self, x: f64, z: f64, ground: Sample) -> Sample {
+        if self.covers(x, z) { self.apply_anywhere(x, z, ground) } else { ground }
+    }
+
+    /// The same with no branch, for vector lanes: beyond its radius it adds zero.
+    #[inline(always)]
+    pub(super) fn apply_anywhere(&self, x: f64, z: f64, ground: Sample) -> Sample {
         let offset = DVec2::new(x, z) - DVec2::from(self.center);
-        if offset.length_squared() >= self.radius * self.radius {
-            return ground;
-        }
         let per_area = 1.0 / (self.radius * self.radius);
         let (out, outward) = (offset.length_squared() * per_area, offset * (2.0 * per_area));
-        let rest = 1.0 - out;
+        let rest = if self.covers(x, z) { 1.0 - out } else { 0.0 };
         let (mound, mound_rate) = (rest * rest * rest, -3.0 * rest * rest);
         let (shape, rate) = match self.kind {
             EditKind::Raise => (mound, mound_rate),
@@ -150,13 +160,5 @@ impl Edit {
             height: ground.height + self.height * shape,
             gradient: ground.gradient + outward * (self.height * rate),
         }
-    }
-
-    /// The curvature that it is likely to add, which decides how finely it is meshed.
-    pub(super) fn likely_curvature(&self) -> f64 {
-        let height = if self.kind == EditKind::Flatten { self.radius / 2.0 } else { self.height };
-        let unit =
-            if self.kind == EditKind::Flatten { 43.0 } else { self.kind.curvature().magnitude() };
-        unit * height / (self.radius * self.radius)
     }
 }

@@ -12,7 +12,7 @@ use super::ladder::ROOT_SIZE;
 use super::{Edit, EditId, EditKind};
 use crate::error::{Error, Result};
 use crate::interval::Interval;
-use crate::surface::{PlaceFilter, Rect, Sample, grid_point};
+use crate::surface::{PlaceFilter, Rect, Sample};
 
 const MAX_EDITS: usize = 1_000_000;
 /// A leaf splits when it has more edits than this that are small enough to be told apart.
@@ -193,37 +193,32 @@ impl EditIndex {
         entries.iter().fold(ground, |ground, entry| entry.edit.apply(x, z, ground))
     }
 
-    /// Does [`Self::apply`] to a square grid with `side` samples a side, X fastest.
-    pub fn apply_grid(&self, square: &Rect, side: usize, samples: &mut [Sample]) {
-        let step = square.size()[0] / (side - 1) as f64;
-        let mut near = NEAR.take();
+    /// Does [`Self::apply`] to each of `samples`, at the `place` of its index, which is in `area`.
+    pub fn apply_all(
+        &self,
+        level: fearless_simd::Level,
+        area: &Rect,
+        place: impl Fn(usize) -> [f64; 2],
+        samples: &mut [Sample],
+    ) {
+        /// With more leaves than this, and many edits, each point is quicker to look up alone.
+        const FEW_LEAVES: usize = 16;
+        let (mut near, mut leaves) = (NEAR.take(), 0);
         near.clear();
-        let is_crowded = self.any_leaf(square, &mut |entries| {
-            near.extend(entries.iter().filter(|entry| entry.edit.touches(square)));
-            near.len() > samples.len() / 2
+        let is_crowded = self.any_leaf(area, &mut |entries| {
+            near.extend(entries.iter().filter(|entry| entry.edit.touches(area)));
+            leaves += 1;
+            leaves > FEW_LEAVES && near.len() > samples.len() / 2
         });
         if is_crowded {
             for (index, sample) in samples.iter_mut().enumerate() {
-                let [x, z] = grid_point(square.min, step, side, index);
+                let [x, z] = place(index);
                 *sample = self.apply(x, z, *sample);
             }
         } else {
             near.sort_unstable_by_key(|entry| entry.id);
             near.dedup_by_key(|entry| entry.id);
-            for Entry { edit, .. } in &near {
-                let [columns, rows] = [0, 1].map(|axis| {
-                    let line =
-                        |offset| ((edit.center[axis] + offset - square.min[axis]) / step) as usize;
-                    line(-edit.radius)..(line(edit.radius) + 2).min(side)
-                });
-                for row in rows {
-                    let z = square.min[1] + row as f64 * step;
-                    for column in columns.clone() {
-                        let sample = &mut samples[row * side + column];
-                        *sample = edit.apply(square.min[0] + column as f64 * step, z, *sample);
-                    }
-                }
-            }
+            super::edit_lanes::apply(level, near.iter().map(|entry| entry.edit), place, samples);
         }
         NEAR.set(near);
     }
@@ -280,15 +275,10 @@ impl EditIndex {
         leaf.map_or(Crowd::Spread { relief, border }, |entries| Crowd::Leaf(entries))
     }
 
-    /// Whether the edits in `area` are likely to add more than this curvature anywhere.
-    pub fn curves_more_than(&self, area: &Rect, curvature: f64) -> bool {
+    /// Offers the edits that touch `area` to `stop`, some more than once, until it says so.
+    pub fn any_in(&self, area: &Rect, mut stop: impl FnMut(&Edit) -> bool) -> bool {
         self.any_leaf(area, &mut |entries| {
-            entries
-                .iter()
-                .filter(|entry| entry.edit.touches(area))
-                .map(|entry| entry.edit.likely_curvature())
-                .sum::<f64>()
-                > curvature
+            entries.iter().any(|entry| entry.edit.touches(area) && stop(&entry.edit))
         })
     }
 

@@ -1,9 +1,14 @@
 //! The levels of detail, and the distance at which each gives way to the next.
 //!
-//! How far a level's triangles stray from the function is measured on random cells. A level is
-//! split wherever that error would show, and never so late that neighbours cannot morph together.
+//! A chunk is split wherever its own error would show, and never so late that a child would have
+//! begun to morph when its own children replace it. Its plan states the least such distance, that
+//! of a plane, and its build the true one.
+
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::natural::Natural;
+use super::scatter_field::ScatterField;
+use super::survey::Roughness;
 use crate::error::catch_panic;
 use crate::noise::{BATCH, hash, hash_cell, unit};
 use crate::stream::ChunkKey;
@@ -16,23 +21,31 @@ pub(super) const ROOT_LEVEL: u8 = 13;
 pub(super) const ROOT_SIZE: f64 = chunk_size(ROOT_LEVEL);
 const LEVELS: usize = ROOT_LEVEL as usize + 1;
 /// Even a plane is split down to this level, of 1 m cells, for the sake of what stands on it.
-const COARSEST_LEAF: usize = 4;
+const COARSEST_LEAF: u8 = 4;
 
 /// Within `NEAR` metres of a viewer, the mesh is within `NEAR_ERROR` metres of the function.
 const NEAR: f64 = 20.0;
-pub(super) const NEAR_ERROR: f64 = 0.01;
+const NEAR_ERROR: f64 = 0.01;
 /// Beyond that, the error per metre of distance: two pixels of 1,080, over 60°.
 const FAR_ERROR: f64 = 2.0 * 1.154_7 / 1080.0;
-/// Samples miss the very worst cell; this covers it.
-const CAUTION: f64 = 1.3;
+/// A survey may miss a chunk's very worst spot; this covers it.
+const CAUTION: f64 = 1.02;
+/// The same where edits and earthworks leave creases.
+const LOCAL_CAUTION: f64 = 1.06;
+/// The same for the samples that stand for a whole level, in skirts.
+const SKIRT_CAUTION: f64 = 2.6;
 /// A chunk morphs over this last share of the distance at which its parent replaces it.
-const MORPH_SHARE: f64 = 0.2;
+const MORPH_SHARE: f64 = 0.1;
 /// The farthest split, in chunk widths. Rougher ground shows more error instead of taking
 /// thousands of chunks per level.
 const MAX_SPLIT: f64 = 10.0;
-/// Metres out to which the error is held. Beyond, splits are at most half as far, so that ten times
+/// The same where the ground is rough only in spots and along lines.
+const MAX_LOCAL_SPLIT: f64 = 100.0;
+/// Metres out to which the error is held. Beyond, splits are at most five widths off, so that ten times
 /// the view takes under twice the chunks.
 const HORIZON: f64 = 16_384.0;
+/// The farthest split that scatter calls for, in chunk widths.
+const MAX_SCATTER_SPLIT: f64 = 3.0;
 
 pub(super) const fn chunk_size(level: u8) -> f64 {
     (2u32 << level) as f64
@@ -45,49 +58,68 @@ pub(super) fn footprint(key: ChunkKey) -> Rect {
 }
 
 pub(super) struct Ladder {
-    /// The level that natural ground is split down to. Finer ones appear only on sharp edits.
-    pub leaf: u8,
+    /// The worst error of each level, anywhere on the natural ground.
     errors: [f64; LEVELS],
-    splits: [f64; LEVELS],
+    least_splits: [f64; LEVELS],
+}
+
+/// The least split distance of a chunk of `level` whose children split at `finer`, or not at all.
+fn nested(level: u8, finer: f64) -> f64 {
+    // No corner of a child may have begun to morph when its nearest one is within `finer`.
+    let unmorphed = if finer > 0.0 { finer + chunk_size(level) * FRAC_1_SQRT_2 } else { NEAR };
+    unmorphed / (1.0 - MORPH_SHARE)
 }
 
 impl Ladder {
-    pub fn measure(ground: &Natural) -> Self {
-        let mut errors = [0.0; LEVELS];
-        let mut finer: f64 = 0.0;
-        for (level, error) in (0..).zip(&mut errors) {
+    pub fn new(ground: &Natural, scatter: &[ScatterField]) -> Self {
+        let (mut errors, mut least_splits) = ([0.0_f64; LEVELS], [0.0; LEVELS]);
+        let (mut error, mut split) = (0.0_f64, 0.0);
+        for level in 0..=ROOT_LEVEL {
             // A function that fails here fails again in a chunk, where it is reported.
-            let measured = catch_panic("the terrain function", || Ok(worst_error(ground, level)))
-                .unwrap_or(0.0);
-            finer = finer.max(CAUTION * measured);
-            *error = finer;
+            let measured = catch_panic("the terrain function", || Ok(worst_error(ground, level)));
+            error = error.max(measured.unwrap_or(0.0));
+            if level > COARSEST_LEAF {
+                let size = chunk_size(level);
+                let crowded = scatter.iter().filter_map(|field| field.crowds(size));
+                let within_reach = crowded.filter(|&until| until <= MAX_SCATTER_SPLIT * size);
+                split = within_reach.fold(nested(level, split), f64::max);
+            }
+            (errors[usize::from(level)], least_splits[usize::from(level)]) = (error, split);
         }
-        let leaf = (0..=COARSEST_LEAF).rfind(|&level| errors[level] <= NEAR_ERROR).unwrap_or(0);
-        let mut splits = [0.0_f64; LEVELS];
-        for level in 1..LEVELS {
-            let size = chunk_size(level as u8);
-            let least = if level <= leaf + 1 { splits[level - 1].max(NEAR) } else { 0.0 };
-            // Where a child meets one of its own children, it must not have begun to morph.
-            let finer = if level > leaf + 1 { splits[level - 1] } else { 0.0 };
-            let nested = (finer + size / std::f64::consts::SQRT_2).max(least) / (1.0 - MORPH_SHARE);
-            let farthest = HORIZON.clamp(MAX_SPLIT / 2.0 * size, MAX_SPLIT * size);
-            splits[level] = nested.max((errors[level] / FAR_ERROR).min(farthest));
+        Self { errors, least_splits }
+    }
+
+    /// The distance within which any chunk of `level` gives way to its children; 0 if one may have
+    /// none.
+    pub fn least_split(&self, level: u8) -> f64 {
+        self.least_splits[usize::from(level)]
+    }
+
+    /// The same for one chunk, with room for the splits that its descendants are likely to need.
+    pub fn split_distance(&self, level: u8, roughness: Roughness) -> f64 {
+        let Roughness { error, decay, first_decay, is_local } = roughness;
+        let [widths, caution] =
+            if is_local { [MAX_LOCAL_SPLIT, LOCAL_CAUTION] } else { [MAX_SPLIT, CAUTION] };
+        let mut errors = [caution * error; LEVELS];
+        for finer in (1..usize::from(level)).rev() {
+            let kept = if finer + 1 == usize::from(level) { first_decay } else { decay };
+            errors[finer] = errors[finer + 1] * kept;
         }
-        Self { leaf: leaf as u8, errors, splits }
+        let mut split = 0.0;
+        for (level, &error) in (1..=level).zip(&errors[1..]) {
+            if level > COARSEST_LEAF || error > NEAR_ERROR {
+                let size = chunk_size(level);
+                let farthest = HORIZON.clamp(MAX_SPLIT / 2.0 * size, widths * size);
+                let shows = (error / FAR_ERROR).min(farthest);
+                split = nested(level, split).max(shows).max(self.least_split(level));
+            }
+        }
+        split
     }
 
-    /// The distance within which a chunk of `level` gives way to its children, if it has any.
-    pub fn split_distance(&self, level: u8) -> f64 {
-        self.splits[usize::from(level)]
-    }
-
-    /// The nearest that a chunk of `level` is sure to be replaced at.
-    pub fn nearest_shown(&self, level: u8) -> f64 {
-        if level > self.leaf { self.split_distance(level) } else { 0.0 }
-    }
-
+    /// Under a parent that splits at the least distance.
     pub fn morph_range(&self, level: u8) -> Option<[f32; 2]> {
-        let end = *self.splits.get(usize::from(level) + 1)?;
+        let end = self.least_splits.get(usize::from(level) + 1)?.max(nested(level, 0.0));
         Some([end * (1.0 - MORPH_SHARE), end].map(|distance| distance as f32))
     }
 
@@ -99,7 +131,8 @@ impl Ladder {
         let coarsest =
             (u32::from(level) + line.trailing_zeros() + 1).min(u32::from(ROOT_LEVEL)) as u8;
         // The cell's width allows for edits and earthworks, which were not measured.
-        (2.0 * self.errors[usize::from(coarsest)] + chunk_size(coarsest) / CELLS as f64) as f32
+        (SKIRT_CAUTION * self.errors[usize::from(coarsest)] + chunk_size(coarsest) / CELLS as f64)
+            as f32
     }
 }
 

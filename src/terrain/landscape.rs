@@ -13,7 +13,7 @@ use super::{Edit, EditId, Terrain};
 use crate::collide::{Cast, Contact, cast_on_height, checked, nearest_on_height};
 use crate::error::{Result, check_range};
 use crate::noise::{BATCH, hash};
-use crate::surface::earthwork::{Earthworks, Touching};
+use crate::surface::earthwork::{Earthworks, Gathered, Touching};
 use crate::surface::{
     Cell, Enclosed, Enclosure, HeightField, Rect, Sample, SampleGrid, grid_point,
 };
@@ -116,7 +116,7 @@ impl Landscape {
     }
 
     pub(super) fn ladder(&self) -> &Ladder {
-        self.seeded.ladder.get_or_init(|| Ladder::measure(&self.seeded.natural))
+        self.seeded.ladder.get_or_init(|| Ladder::new(&self.seeded.natural, &self.seeded.scatter))
     }
 
     #[inline(always)]
@@ -227,12 +227,47 @@ impl View<'_> {
     /// X fastest.
     pub fn reshape_grid(&self, square: &Rect, side: usize, samples: &mut [Sample]) {
         let step = square.size()[0] / (side - 1) as f64;
-        for (index, sample) in samples.iter_mut().enumerate() {
-            let [x, z] = grid_point(square.min, step, side, index);
-            *sample = self.natural.complete(x, z, *sample);
-        }
-        self.edits.into_iter().for_each(|edits| edits.apply_grid(square, side, samples));
+        self.complete_and_edit(square, |index| grid_point(square.min, step, side, index), samples);
         self.earthworks.reshape_grid(&SampleGrid { corner: square.min, step, side }, samples);
+    }
+
+    /// Writes the ground at each of `places`, which are 1 to [`BULK`](crate::noise::BULK).
+    pub fn sample_all(&self, places: &[[f64; 2]], samples: &mut [Sample]) {
+        let [heights, along_x, along_z] = &self.natural.noise.sample_all(places);
+        let samples = &mut samples[..places.len()];
+        for (lane, sample) in samples.iter_mut().enumerate() {
+            *sample = self.natural.sample_of([heights[lane], along_x[lane], along_z[lane]]);
+        }
+        if self.is_noise {
+            return;
+        }
+        self.complete_and_edit(&Rect::holding(places), |lane| places[lane], samples);
+        let mut earthworks = Gathered::new(self.earthworks);
+        for (places, samples) in places.chunks(BATCH).zip(samples.chunks_mut(BATCH)) {
+            earthworks.focus(&Rect::holding(places));
+            for (&place, sample) in places.iter().zip(samples) {
+                *sample = earthworks.reshape(place.into(), *sample);
+            }
+        }
+    }
+
+    /// Turns the base plus the noise into the ground before earthworks, at places in `area`.
+    #[inline(always)]
+    fn complete_and_edit(
+        &self,
+        area: &Rect,
+        place: impl Fn(usize) -> [f64; 2],
+        samples: &mut [Sample],
+    ) {
+        if !self.natural.is_noise_in(area) {
+            for (index, sample) in samples.iter_mut().enumerate() {
+                let [x, z] = place(index);
+                *sample = self.natural.complete(x, z, *sample);
+            }
+        }
+        if let Some(edits) = self.edits {
+            edits.apply_all(self.natural.noise.level, area, place, samples);
+        }
     }
 
     pub fn has_earthworks(&self) -> bool {
@@ -260,7 +295,7 @@ impl View<'_> {
 
     /// The ground, given the noise there.
     #[inline(always)]
-    pub fn on_noise(&self, x: f64, z: f64, noise: [f32; 3]) -> Sample {
+    fn on_noise(&self, x: f64, z: f64, noise: [f32; 3]) -> Sample {
         let noise = self.natural.sample_of(noise);
         if self.is_noise { noise } else { self.reshaped(x, z, noise) }
     }

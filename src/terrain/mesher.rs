@@ -2,7 +2,7 @@
 //!
 //! The loops run over whole arrays without branches, so that each vector level vectorises them.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, f32x16, i32x16, prelude::*};
 
 use crate::mesh::grid::{CELLS, EDGES, VERTICES, share_indices};
 pub(super) use crate::mesh::grid::{GRID, SIDE};
@@ -13,22 +13,20 @@ const _: () = assert!(CELLS == super::ladder::CELLS);
 /// The bytes of a chunk's mesh.
 pub(super) const MESH_BYTES: usize = VERTICES * (2 * size_of::<[f32; 3]>() + size_of::<Morph>());
 /// The bytes of a chunk's compact mesh.
-#[allow(dead_code)]
 pub(super) const COMPACT_BYTES: usize = VERTICES * size_of::<CompactVertex>();
-/// Room before and after a plane, so that every vertex can read all its neighbours.
-const PAD: usize = 48;
-const _: () = assert!(PAD > SIDE);
+/// Room around a plane, so that its first and last vertex can read a neighbour like any other.
+const PAD: usize = 16;
 
 /// One number per vertex.
 #[repr(align(64))]
-pub(super) struct Plane([f32; GRID + 2 * PAD]);
+pub(super) struct Plane([f32; PAD + GRID + PAD]);
 
 impl Plane {
-    const ZERO: Self = Self([0.0; GRID + 2 * PAD]);
+    const ZERO: Self = Self([0.0; _]);
 
     #[inline(always)]
     pub fn values(&self) -> &[f32] {
-        self.shifted(0)
+        &self.0[PAD..PAD + GRID]
     }
 
     #[inline(always)]
@@ -37,8 +35,8 @@ impl Plane {
     }
 
     #[inline(always)]
-    fn shifted(&self, by: isize) -> &[f32] {
-        &self.0[PAD.wrapping_add_signed(by)..][..GRID]
+    pub fn lanes<S: Simd>(&self, simd: S, first: usize, shift: isize) -> f32x16<S> {
+        f32x16::from_slice(simd, &self.0[(PAD + first).wrapping_add_signed(shift)..][..16])
     }
 }
 
@@ -80,18 +78,6 @@ static PLACES: [[f32; GRID]; 2] = {
     places
 };
 
-/// For each vertex, all ones if its column is odd, and the same for its row.
-static ODD: [[u32; GRID]; 2] = {
-    let mut odd = [[0; GRID]; 2];
-    let mut index = 0;
-    while index < GRID {
-        odd[0][index] = (index % SIDE % 2) as u32 * u32::MAX;
-        odd[1][index] = (index / SIDE % 2) as u32 * u32::MAX;
-        index += 1;
-    }
-    odd
-};
-
 /// Fills `mesh`, whose cells are `cell` metres wide, and gives its lowest and highest Y.
 /// `skirts` are the depths on the north, south, west and east.
 pub(super) fn build(
@@ -102,11 +88,10 @@ pub(super) fn build(
     mesh: &mut Mesh,
 ) -> [f32; 2] {
     share_indices(&mut mesh.indices);
-    dispatch!(level, _simd => fill(samples, cell, skirts, mesh))
+    dispatch!(level, simd => fill(simd, samples, cell, skirts, mesh))
 }
 
 /// The same for a compact mesh.
-#[allow(dead_code)]
 pub(super) fn build_compact(
     level: Level,
     samples: &mut Samples,
@@ -116,12 +101,17 @@ pub(super) fn build_compact(
 ) -> [f32; 2] {
     mesh.cell = cell;
     mesh.vertices.resize(VERTICES, CompactVertex::default());
-    dispatch!(level, _simd => fill_compact(samples, skirts, &mut mesh.vertices))
+    dispatch!(level, simd => fill_compact(simd, samples, skirts, &mut mesh.vertices))
 }
 
 #[inline(always)]
-fn fill_compact(samples: &mut Samples, skirts: [f32; 4], out: &mut [CompactVertex]) -> [f32; 2] {
-    prepare(samples);
+fn fill_compact<S: Simd>(
+    simd: S,
+    samples: &mut Samples,
+    skirts: [f32; 4],
+    out: &mut [CompactVertex],
+) -> [f32; 2] {
+    prepare(simd, samples);
     let Samples { heights, along_x, along_z, up, halfway: [target, x, y, z], .. } = &*samples;
     let pack = |[x, y, z]: [&Plane; 3], index: usize| {
         let (x, y, z) = (x.values()[index], y.values()[index], z.values()[index]);
@@ -151,7 +141,7 @@ fn fill_compact(samples: &mut Samples, skirts: [f32; 4], out: &mut [CompactVerte
 
 /// Turns the slopes into unit normals, and finds the parent's heights and normals.
 #[inline(always)]
-fn prepare(samples: &mut Samples) {
+fn prepare<S: Simd>(simd: S, samples: &mut Samples) {
     let Samples { heights, along_x, along_z, parent_heights, has_parent_heights, up, halfway } =
         samples;
     for ((x, y), z) in
@@ -164,13 +154,19 @@ fn prepare(samples: &mut Samples) {
     for (plane, halfway) in
         [parent_heights, along_x, up, along_z].into_iter().zip(halfway.iter_mut())
     {
-        on_parent(plane, halfway.values_mut());
+        on_parent(simd, plane, halfway.values_mut());
     }
 }
 
 #[inline(always)]
-fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> [f32; 2] {
-    prepare(samples);
+fn fill<S: Simd>(
+    simd: S,
+    samples: &mut Samples,
+    cell: f32,
+    skirts: [f32; 4],
+    mesh: &mut Mesh,
+) -> [f32; 2] {
+    prepare(simd, samples);
     let Samples { heights, along_x, along_z, up, halfway, .. } = &*samples;
     mesh.positions.resize(VERTICES, [0.0; 3]);
     mesh.normals.resize(VERTICES, [0.0; 3]);
@@ -201,20 +197,25 @@ fn fill(samples: &mut Samples, cell: f32, skirts: [f32; 4], mesh: &mut Mesh) -> 
 
 /// The value at each vertex on the parent's triangles: halfway along the parent's edge through it.
 #[inline(always)]
-fn on_parent(plane: &Plane, out: &mut [f32]) {
-    const ROW: isize = SIDE as isize;
-    let pick = |odd: u32, if_odd: f32, if_even: f32| {
-        f32::from_bits(if_odd.to_bits() & odd | if_even.to_bits() & !odd)
-    };
-    for (index, out) in out[..GRID].iter_mut().enumerate() {
-        let across = |by: isize| plane.shifted(-by)[index] + plane.shifted(by)[index];
-        let (odd_column, odd_row) = (ODD[0][index], ODD[1][index]);
-        *out = 0.5
-            * pick(
-                odd_row,
-                pick(odd_column, across(ROW + 1), across(ROW)),
-                pick(odd_column, across(1), across(0)),
-            );
+fn on_parent<S: Simd>(simd: S, plane: &Plane, out: &mut [f32]) {
+    const LANES: usize = 16;
+    let is_odd = i32x16::from_fn(simd, |lane| lane as i32 % 2).simd_gt(i32x16::splat(simd, 0));
+    for column in (0..CELLS).step_by(LANES) {
+        // The parent's vertex at or before each one of the last even row.
+        let mut above = f32x16::splat(simd, 0.0);
+        for at in (column..GRID).step_by(2 * SIDE) {
+            let here = plane.lanes(simd, at, 0);
+            let before = is_odd.select(plane.lanes(simd, at, -1), here);
+            let after = is_odd.select(plane.lanes(simd, at, 1), here);
+            if at >= SIDE {
+                ((above + after) * 0.5).store_slice(&mut out[at - SIDE..][..LANES]);
+            }
+            ((before + after) * 0.5).store_slice(&mut out[at..][..LANES]);
+            above = before;
+        }
+    }
+    for (row, at) in (CELLS..GRID).step_by(SIDE).enumerate() {
+        out[at] = 0.5 * (plane.values()[at - row % 2 * SIDE] + plane.values()[at + row % 2 * SIDE]);
     }
 }
 

@@ -5,6 +5,7 @@
 mod description;
 mod edit;
 mod edit_index;
+mod edit_lanes;
 mod elevation;
 mod elevation_bounds;
 mod function;
@@ -22,6 +23,7 @@ mod scatter_collide;
 mod scatter_field;
 mod scatter_models;
 mod source;
+mod survey;
 
 pub use description::Terrain;
 pub use edit::{Edit, EditId, EditKind};

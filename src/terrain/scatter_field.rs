@@ -5,13 +5,13 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use glam::{DQuat, DVec3};
+use glam::{DQuat, DVec2, DVec3};
 
 use super::Scatter;
 use super::landscape::View;
 use crate::error::{Error, Result, check_range};
 use crate::mesh::Instance;
-use crate::noise::{BATCH, hash, hash_cell};
+use crate::noise::{BATCH, BULK, hash, hash_cell};
 use crate::stream::ChunkData;
 use crate::surface::{HeightField, Rect, Sample};
 
@@ -19,8 +19,12 @@ use crate::surface::{HeightField, Rect, Sample};
 pub(super) const MAX_CLEARANCE: f64 = 8.0;
 /// The most cells within the visible distance; beyond it chunks take milliseconds.
 const MAX_IN_VIEW: f64 = 500_000.0;
+/// Cells in a chunk, from which they cost more than its ground does.
+const CROWDED: f64 = 2048.0;
 /// The last fades this many times as far away as the first, squared, less one.
 const THINNING: f64 = 15.0;
+/// Cells of a row that are sieved together.
+const RUN: usize = 64;
 /// Metres above the water that scatter needs.
 const SHORE: f64 = 1.0;
 
@@ -42,6 +46,12 @@ pub(super) struct Spot {
     pub x: f64,
     pub z: f64,
     bits: u64,
+}
+
+/// A cell of the value noise that makes clumps.
+struct Patch {
+    cell: (i64, i64),
+    corners: [f64; 4],
 }
 
 /// One that does stand.
@@ -105,7 +115,11 @@ impl ScatterField {
 
     #[inline]
     pub fn spot(&self, column: i64, row: i64) -> Spot {
-        let bits = hash_cell(self.seed, column, row);
+        self.spot_of(column, row, hash_cell(self.seed, column, row))
+    }
+
+    #[inline]
+    fn spot_of(&self, column: i64, row: i64, bits: u64) -> Spot {
         // The border keeps neighbours from standing in each other.
         let place = |cell: i64, index| (cell as f64 + 0.1 + 0.8 * share(bits, index)) * self.cell;
         Spot { x: place(column, 0), z: place(row, 1), bits }
@@ -113,41 +127,55 @@ impl ScatterField {
 
     /// What stands at a spot, if anything. `view` must cover it, with [`MAX_CLEARANCE`] around.
     pub fn standing(&self, view: &View<'_>, spot: &Spot) -> Option<Standing> {
-        self.is_taken(spot).then(|| self.on_ground(view, spot, view.sample(spot.x, spot.z)))?
+        let is_taken = self.kind.density > 0.0 && self.is_taken(spot, &mut None);
+        let standing = is_taken.then(|| self.on_ground(spot, view.sample(spot.x, spot.z)))??;
+        self.has_room(view, spot, &standing).then_some(standing)
     }
 
+    /// `patch` is that of the last spot, which is likely to be this one's too.
     #[inline]
-    fn is_taken(&self, spot: &Spot) -> bool {
-        self.kind.density > 0.0 && share(spot.bits, 3) < self.thickness(spot)
+    fn is_taken(&self, spot: &Spot, patch: &mut Option<Patch>) -> bool {
+        self.kind.clumps == 0.0 || share(spot.bits, 3) < self.thickness(spot, patch)
     }
 
     /// What stands at a spot that is taken, if the `ground` there suits it.
     #[inline]
-    fn on_ground(&self, view: &View<'_>, spot: &Spot, ground: Sample) -> Option<Standing> {
+    fn on_ground(&self, spot: &Spot, ground: Sample) -> Option<Standing> {
         let fits = (self.lowest..=self.kind.heights[1]).contains(&ground.height)
             && (self.steepness[0]..=self.steepness[1]).contains(&ground.gradient.length_squared());
         let bits = hash(spot.bits, []);
         let scale = self.kind.scales[0]
             + (self.kind.scales[1] - self.kind.scales[0]) * share(bits, 0) * share(bits, 0);
-        let clearance = (self.model_radius * scale).min(MAX_CLEARANCE);
-        (fits && !view.is_occupied(spot.x, spot.z, clearance)).then_some(Standing {
-            ground,
-            scale,
-            bits,
-        })
+        fits.then_some(Standing { ground, scale, bits })
+    }
+
+    /// Metres that one of this scale keeps from a structure.
+    #[inline]
+    fn clearance(&self, scale: f64) -> f64 {
+        (self.model_radius * scale).min(MAX_CLEARANCE)
+    }
+
+    #[inline]
+    fn has_room(&self, view: &View<'_>, spot: &Spot, standing: &Standing) -> bool {
+        !view.is_occupied(spot.x, spot.z, self.clearance(standing.scale))
     }
 
     /// The share of spots that are taken here: value noise, steepened into patches.
-    fn thickness(&self, spot: &Spot) -> f64 {
-        if self.kind.clumps == 0.0 {
-            return 1.0;
-        }
-        let [(column, across), (row, down)] = [spot.x, spot.z].map(|metres| {
-            let at = metres / self.kind.clumps;
-            (cell_index(at), at - cell_index(at) as f64)
-        });
+    #[inline]
+    fn thickness(&self, spot: &Spot, patch: &mut Option<Patch>) -> f64 {
+        let (x, z) = (spot.x / self.kind.clumps, spot.z / self.kind.clumps);
+        let cell @ (column, row) = (cell_index(x), cell_index(z));
         let corner = |x: i64, z: i64| share(hash_cell(!self.seed, column + x, row + z), 0);
-        let [north, south] = [0, 1].map(|z| corner(0, z) * (1.0 - across) + corner(1, z) * across);
+        let [north_west, north_east, south_west, south_east] = match patch {
+            Some(patch) if patch.cell == cell => patch.corners,
+            _ => {
+                let corners = [corner(0, 0), corner(1, 0), corner(0, 1), corner(1, 1)];
+                patch.insert(Patch { cell, corners }).corners
+            }
+        };
+        let (across, down) = (x - column as f64, z - row as f64);
+        let north = north_west * (1.0 - across) + north_east * across;
+        let south = south_west * (1.0 - across) + south_east * across;
         (4.0 * (north * (1.0 - down) + south * down) - 1.6).clamp(0.03, 1.0)
     }
 
@@ -157,49 +185,73 @@ impl ScatterField {
         ((ratio * ratio - 1.0) / THINNING).clamp(0.0, 1.0)
     }
 
+    /// If a chunk `size` metres wide has too many cells to fill, the distance from which it need not.
+    pub fn crowds(&self, size: f64) -> Option<f64> {
+        let cells = size * self.per_cell;
+        (cells * cells > CROWDED).then_some(self.kind.visible_distance)
+    }
+
     pub fn likely_bytes(&self, square: &Rect, nearest: f64) -> usize {
         let cells = square.size()[0] * self.per_cell;
-        (cells * cells * self.share_left(nearest)) as usize * size_of::<Instance>()
+        let taken = if self.kind.clumps == 0.0 { 1.0 } else { 0.5 };
+        (cells * cells * taken * self.share_left(nearest)) as usize * size_of::<Instance>()
     }
 
     /// Adds those in `square` that can be seen from `nearest` metres or more.
     pub fn fill(&self, view: &View<'_>, square: &Rect, nearest: f64, data: &mut ChunkData) {
         let left = self.share_left(nearest);
-        if left == 0.0 {
+        if left == 0.0 || self.kind.density == 0.0 {
             return;
         }
         let [low, high] = [square.min, square.max]
             .map(|corner| corner.map(|metres| cell_index(metres * self.per_cell)));
-        let (mut spots, mut count) = ([Spot::default(); BATCH], 0);
+        let (mut spots, mut count, mut patch) = ([Spot::default(); BULK], 0, None);
+        let mut unfaded = [(0, 0); RUN];
+        // Each sieve writes every candidate and counts those that pass: a branch would be a coin toss.
         for row in low[1]..high[1] + 1 {
-            for column in low[0]..high[0] + 1 {
-                let spot = self.spot(column, row);
-                let is_inside = || {
-                    (square.min[0]..square.max[0]).contains(&spot.x)
-                        && (square.min[1]..square.max[1]).contains(&spot.z)
-                };
-                if share(spot.bits, 2) < left && is_inside() {
-                    spots[count] = spot;
-                    count += usize::from(self.is_taken(&spot));
+            for first in (low[0]..high[0] + 1).step_by(RUN) {
+                let mut passed = 0;
+                for column in first..(first + RUN as i64).min(high[0] + 1) {
+                    let bits = hash_cell(self.seed, column, row);
+                    unfaded[passed % RUN] = (column, bits);
+                    passed += usize::from(share(bits, 2) < left);
                 }
-                if count == BATCH {
-                    self.add(view, &spots, std::mem::take(&mut count), data);
+                for &(column, bits) in &unfaded[..passed] {
+                    let spot = self.spot_of(column, row, bits);
+                    let is_inside = (square.min[0] <= spot.x)
+                        & (spot.x < square.max[0])
+                        & (square.min[1] <= spot.z)
+                        & (spot.z < square.max[1]);
+                    spots[count] = spot;
+                    count += usize::from(is_inside & self.is_taken(&spot, &mut patch));
+                    if count == BULK {
+                        self.add(view, &spots[..std::mem::take(&mut count)], data);
+                    }
                 }
             }
         }
         if count > 0 {
-            self.add(view, &spots, count, data);
+            self.add(view, &spots[..count], data);
         }
     }
 
-    /// Adds what stands at the first `count` of `spots`, which are taken.
-    fn add(&self, view: &View<'_>, spots: &[Spot; BATCH], count: usize, data: &mut ChunkData) {
-        let noise =
-            view.natural.noise.samples(&spots.map(|spot| spot.x), &spots.map(|spot| spot.z));
-        for (lane, spot) in spots[..count].iter().enumerate() {
-            let ground =
-                view.on_noise(spot.x, spot.z, [noise[0][lane], noise[1][lane], noise[2][lane]]);
-            if let Some(standing) = self.on_ground(view, spot, ground) {
+    /// Adds what stands at `spots`, which are taken.
+    fn add(&self, view: &View<'_>, spots: &[Spot], data: &mut ChunkData) {
+        let (mut places, mut grounds) = ([[0.0; 2]; BULK], [Sample::default(); BULK]);
+        places.iter_mut().zip(spots).for_each(|(place, spot)| *place = [spot.x, spot.z]);
+        let places = &places[..spots.len()];
+        view.sample_all(places, &mut grounds);
+        let mut is_clear = true;
+        for (index, (spot, &ground)) in spots.iter().zip(&grounds).enumerate() {
+            // Most are far from every structure, which one look around several can tell.
+            if index % BATCH == 0 && view.has_earthworks() {
+                let area = Rect::holding(&places[index..spots.len().min(index + BATCH)]);
+                let ([x, z], radius) = (area.center(), DVec2::from(area.size()).length() / 2.0);
+                is_clear = !view.is_occupied(x, z, radius + self.clearance(self.kind.scales[1]));
+            }
+            if let Some(standing) = self.on_ground(spot, ground)
+                && (is_clear || self.has_room(view, spot, &standing))
+            {
                 let model = ((standing.bits >> 48) as usize * self.kind.models.len()) >> 16;
                 let instance = self.instance(spot, &standing, data.origin);
                 data.add_instance(&self.kind.models[model], instance);
@@ -221,9 +273,10 @@ impl ScatterField {
                 .as_vec3()
                 .into(),
             scale: standing.scale as f32,
-            rotation: rotation.normalize().to_array().map(|part| part as f32),
-            tint: [shade * (0.8 + 0.2 * warmth), shade, shade * (1.0 - 0.2 * warmth)]
-                .map(|part| part as f32),
+            rotation: rotation.normalize().as_quat().to_array(),
+            tint: (shade * DVec3::new(0.8 + 0.2 * warmth, 1.0, 1.0 - 0.2 * warmth))
+                .as_vec3()
+                .into(),
             fade_distance: (self.kind.visible_distance
                 / (1.0 + THINNING * share(spot.bits, 2)).sqrt()) as f32,
         }

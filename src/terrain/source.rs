@@ -3,10 +3,11 @@
 use std::cell::Cell;
 
 use super::Landscape;
-use super::ladder::{CELLS, NEAR_ERROR, ROOT_LEVEL, ROOT_SIZE, chunk_size, footprint};
+use super::ladder::{CELLS, ROOT_LEVEL, ROOT_SIZE, chunk_size, footprint};
 use super::landscape::View;
 use super::mesher::{self, COMPACT_BYTES, GRID, MESH_BYTES, Plane, SIDE, Samples};
 use super::scatter_field::MAX_CLEARANCE;
+use super::survey::Survey;
 use crate::collide::{Part, not_finite};
 use crate::error::{Error, Result, WORLD_LIMIT};
 use crate::noise::{hash, vector_level};
@@ -52,19 +53,24 @@ impl Landscape {
             [heights, along_x, along_z].map(Plane::values_mut),
         );
         *has_parent_heights = false;
-        let level =
+        let base =
             if view.is_noise { view.natural.base } else { scratch.reshape(view, &square)? };
+        let held = if view.has_earthworks() { scratch.hold_down(view, &square, base) } else { 0.0 };
+        let (vectors, samples) = (vector_level()?, &mut *scratch.samples);
+        if key.level > 0 {
+            let roughness = Survey { samples, view, square, base }.roughness(vectors, held);
+            data.set_split_distance(ladder.split_distance(key.level, roughness) as f32);
+        }
 
         let lines = [key.z, key.z + 1, key.x, key.x + 1];
         let skirts = lines.map(|line| ladder.skirt_depth(key.level, line));
-        let (vectors, samples) = (vector_level()?, &mut *scratch.samples);
         let [lowest, highest] = if data.is_compact() {
             mesher::build_compact(vectors, samples, cell as f32, skirts, data.add_compact_mesh())
         } else {
             mesher::build(vectors, samples, cell as f32, skirts, data.add_used_mesh())
         };
         data.vouch([[0.0, lowest, 0.0], [size as f32, highest, size as f32]]);
-        data.origin = [square.min[0], level, square.min[1]];
+        data.origin = [square.min[0], base, square.min[1]];
         data.part = Part::Terrain;
         data.set_morph_range(ladder.morph_range(key.level));
         Ok(())
@@ -104,25 +110,34 @@ impl Scratch {
             samples.along_x.values_mut()[index] = sample.gradient.x as f32;
             samples.along_z.values_mut()[index] = sample.gradient.y as f32;
         }
+        Ok(level)
+    }
 
-        samples.has_parent_heights = view.has_earthworks();
-        if samples.has_parent_heights {
-            samples.parent_heights.values_mut().copy_from_slice(samples.heights.values());
-            for (stride, plane) in [(1, &mut samples.heights), (2, &mut samples.parent_heights)] {
-                let (step, side) = (cell * stride as f64, CELLS / stride + 1);
-                self.ceilings.clear();
-                self.ceilings.resize(side * side, f64::INFINITY);
-                // A triangle with all its corners under the deck is under it too.
-                let reach = step * std::f64::consts::SQRT_2;
-                view.ceiling_grid(square.min, step, side, reach, &mut self.ceilings);
-                for (index, ceiling) in self.ceilings.iter().enumerate() {
-                    let height =
-                        &mut plane.values_mut()[(index / side * SIDE + index % side) * stride];
-                    *height = height.min((ceiling - DECK_CLEARANCE * step - level) as f32);
-                }
+    /// Holds the vertices under the decks near them, and gives the most by which that lowers one
+    /// that is open to the sky.
+    fn hold_down(&mut self, view: &View<'_>, square: &Rect, base: f64) -> f64 {
+        let (samples, cell) = (&mut *self.samples, square.size()[0] / CELLS as f64);
+        let find_ceilings = |ceilings: &mut Vec<f64>, stride: usize, reach: f64| {
+            let (step, side) = (cell * stride as f64, CELLS / stride + 1);
+            ceilings.clear();
+            ceilings.resize(side * side, f64::INFINITY);
+            view.ceiling_grid(square.min, step, side, reach, ceilings);
+        };
+        samples.has_parent_heights = true;
+        samples.parent_heights.values_mut().copy_from_slice(samples.heights.values());
+        for (stride, plane) in [(1, &mut samples.heights), (2, &mut samples.parent_heights)] {
+            let (step, side) = (cell * stride as f64, CELLS / stride + 1);
+            // A triangle with all its corners under the deck is under it too.
+            find_ceilings(&mut self.ceilings, stride, step * std::f64::consts::SQRT_2);
+            for (index, ceiling) in self.ceilings.iter().enumerate() {
+                let height = &mut plane.values_mut()[(index / side * SIDE + index % side) * stride];
+                *height = height.min((ceiling - DECK_CLEARANCE * step - base) as f32);
             }
         }
-        Ok(level)
+        find_ceilings(&mut self.ceilings, 1, 0.0);
+        let vertices = self.exact.iter().zip(samples.heights.values()).zip(&self.ceilings);
+        let open = vertices.filter(|(_, ceiling)| ceiling.is_infinite());
+        open.map(|((exact, &held), _)| exact.height - base - f64::from(held)).fold(0.0, f64::max)
     }
 }
 
@@ -152,20 +167,13 @@ impl ChunkSource for Landscape {
             .seeded
             .scatter
             .iter()
-            .map(|field| field.likely_bytes(&square, ladder.nearest_shown(key.level)));
+            .map(|field| field.likely_bytes(&square, ladder.least_split(key.level)));
         let mut plan = ChunkPlan::new(square, MESH_BYTES + scatter.sum::<usize>());
         plan.compact_saving = (MESH_BYTES - COMPACT_BYTES) as u32;
         let edits = self.edits.revision(&square);
         let earthworks = self.earthwork_revision(&surroundings(&square));
         plan.revision = hash(self.seeded.revision, [edits as i64, earthworks as i64]);
-        // Curvature κ moves the middle of a diagonal by κ · cell² / 4; edits get half of what is allowed.
-        let cell = chunk_size(key.level) / CELLS as f64;
-        if key.level > ladder.leaf
-            || (edits != 0
-                && self.edits.curves_more_than(&square, 2.0 * NEAR_ERROR / (cell * cell)))
-        {
-            plan.split_distance = ladder.split_distance(key.level);
-        }
+        plan.split_distance = ladder.least_split(key.level);
         plan
     }
 
@@ -189,7 +197,12 @@ impl ChunkSource for Landscape {
         let built = self.build_ground(key, &view, &mut scratch, data);
         SCRATCH.set(Some(scratch));
         built?;
-        let nearest = self.ladder().nearest_shown(key.level);
+        // A host that schedules ordinary chunks by itself may go by their plans alone.
+        let nearest = if data.is_compact() {
+            data.split_distance().into()
+        } else {
+            self.ladder().least_split(key.level)
+        };
         self.seeded.scatter.iter().for_each(|field| field.fill(&view, &square, nearest, data));
         Ok(())
     }

@@ -1,5 +1,6 @@
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use yonder::stream::ChunkSource;
 use yonder::terrain::Edit;
@@ -130,6 +131,49 @@ fn a_lent_pool_does_the_building() {
     assert_eq!(Vec::from_iter(names.lock().unwrap().clone()), ["lent"]);
 }
 
+fn pool_of_one() -> Arc<rayon::ThreadPool> {
+    Arc::new(rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap())
+}
+
+#[test]
+fn settle_works_from_inside_a_lent_pool_of_one_thread() {
+    let pool = pool_of_one();
+    pool.install(|| {
+        let mut streamer = Streamer::in_pool(&hills(), settings(2), pool.clone()).unwrap();
+        let mut host = Host::default();
+        host.settle(&mut streamer, &at(HOME));
+        assert!(host.level_at(HOME).unwrap() <= 4);
+    });
+}
+
+#[test]
+fn a_task_on_a_lent_pool_gives_the_thread_back_long_before_the_queue_is_empty() {
+    let builds = Arc::new(AtomicUsize::new(0));
+    let counter = builds.clone();
+    // Every chunk under the viewer outlasts a task's budget.
+    let terrain = Terrain::from_fn(move |x, z| {
+        if (x, z) == (0.0, 0.0) {
+            counter.fetch_add(1, Ordering::SeqCst);
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        0.0
+    });
+    let (world, pool) = (World::builder().terrain(terrain).build().unwrap(), pool_of_one());
+    let mut streamer = Streamer::in_pool(&world, settings(2), pool.clone()).unwrap();
+    let (start, mut stolen) = (Instant::now(), 0);
+    pool.install(|| {
+        while !streamer.is_ready([0.0; 3], 500.0) {
+            assert!(start.elapsed() < PATIENCE);
+            streamer.update(&at([0.0; 2])).for_each(drop);
+            // As a host's thread does while it waits in `join`.
+            let before = builds.load(Ordering::SeqCst);
+            rayon::yield_now();
+            stolen = stolen.max(builds.load(Ordering::SeqCst) - before);
+        }
+    });
+    assert!(stolen == 1 && builds.load(Ordering::SeqCst) >= 40, "{stolen} of {builds:?}");
+}
+
 #[test]
 fn after_a_lost_context_everything_comes_again() {
     let (mut streamer, mut host) = (Streamer::new(&hills(), settings(2)).unwrap(), Host::default());
@@ -180,6 +224,46 @@ fn an_edit_swaps_in_one_update_and_rebuilds_only_what_it_touches() {
         let is_near = chunk.footprint().distance(HOME) <= 2.0 * crater.radius;
         assert!(is_near || before.contains(&chunk.id()), "{key} was rebuilt");
     }
+}
+
+/// In how many of 60 updates a brush of 150 m shows, and the longest run in which it does not.
+fn hold_brush(settings: StreamSettings) -> [usize; 2] {
+    let (mut world, mut host) = (hills(), Host::default());
+    let mut streamer = Streamer::new(&world, settings).unwrap();
+    host.settle(&mut streamer, &at(HOME));
+    let underfoot = |host: &Host| {
+        let mut shown = host.shown.iter().map(|id| &host.loaded[id]);
+        let chunk = shown.find(|chunk| chunk.footprint().distance(HOME) == 0.0).unwrap();
+        (chunk.key(), chunk.revision())
+    };
+    let (mut strokes, mut shown, mut changes) = (vec![world.clone()], 0, vec![0]);
+    for update in 1..=60 {
+        world.add_edit(Edit::raise([HOME[0] + 20.0, HOME[1]], 150.0, 0.1)).unwrap();
+        strokes.push(world.clone());
+        streamer.set_source(&world);
+        host.apply(streamer.update(&at(HOME)));
+        let (key, revision) = underfoot(&host);
+        let stroke = strokes.iter().rposition(|world| world.plan(key).revision == revision);
+        changes.extend((stroke.unwrap() > shown).then_some(update));
+        shown = stroke.unwrap();
+    }
+    assert!(streamer.stats().peak_bytes <= settings.memory_budget);
+    let ends = changes.iter().skip(1).chain(&[60]);
+    [changes.len() - 1, ends.zip(&changes).map(|(end, start)| end - start).max().unwrap()]
+}
+
+#[test]
+fn a_held_brush_shows_as_often_as_it_can_be_built_and_never_starves() {
+    let mut ample = settings(0);
+    ample.build_budget = PATIENCE;
+    let (mut little_memory, mut little_load, mut little_time) = (ample, ample, ample);
+    little_memory.memory_budget = 6 << 20;
+    little_load.load_budget = 1 << 20;
+    (little_time.build_budget, little_time.detail) = (Duration::ZERO, 0.1);
+    assert_eq!([ample, little_memory].map(hold_brush), [[59, 2]; 2]);
+    // A stroke is about 4 MiB, or at the least detail about 20 chunks, one in each update.
+    let [load, time] = [little_load, little_time].map(hold_brush);
+    assert!(load[0] >= 12 && load[1] <= 6 && time[0] >= 1, "{load:?}, {time:?}");
 }
 
 #[test]

@@ -1,8 +1,11 @@
 //! The streamer with its real workers, as a host sees it.
 
+mod detail;
 mod faults;
 mod hosting;
+mod picture;
 mod stress;
+mod viewers;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};

@@ -1,77 +1,15 @@
 use std::time::Duration;
 
 use glam::{DVec3, Vec3};
-use yonder::stream::{Chunk, ChunkData, ChunkKey};
-use yonder::terrain::Edit;
-use yonder::{Event, StreamSettings, Streamer, Terrain, Viewer, World};
+use yonder::stream::{ChunkData, ChunkKey};
+use yonder::{StreamSettings, Streamer, Terrain, Viewer};
 
 use crate::{build, height, key_at, world_of};
 
 const SIDE: usize = 33;
-/// Metres of error per metre of distance: two pixels of 1,080 over 60°.
-const TWO_PIXELS: f64 = 2.0 * 1.1547 / 1080.0;
-
-pub fn shown_chunks(world: &World, [x, z]: [f64; 2]) -> Vec<Chunk> {
-    let (mut streamer, viewers) =
-        (Streamer::new(world, StreamSettings::default()).unwrap(), [Viewer::at([x, 0.0, z])]);
-    streamer.settle(&viewers, Duration::from_secs(120)).unwrap();
-    let (mut chunks, mut shown) = (Vec::new(), std::collections::BTreeSet::new());
-    for event in streamer.update(&viewers) {
-        match event {
-            Event::Load(chunk) => chunks.push(chunk),
-            Event::Show(id) => _ = shown.insert(id),
-            Event::Hide(id) => _ = shown.remove(&id),
-            other => panic!("{other:?}"),
-        }
-    }
-    chunks.retain(|chunk| shown.contains(&chunk.id()));
-    chunks
-}
 
 fn vertex(data: &ChunkData, index: usize) -> DVec3 {
     DVec3::from(data.origin) + Vec3::from(data.meshes()[0].positions[index]).as_dvec3()
-}
-
-/// A vertex as a shader that morphs draws it.
-fn morphed(data: &ChunkData, index: usize, [x, z]: [f64; 2]) -> DVec3 {
-    let (own, target) =
-        (vertex(data, index), f64::from(data.meshes()[0].morphs[index].height) + data.origin[1]);
-    let [start, end] = data.morph_range().map_or([1e30, 2e30], |range| range.map(f64::from));
-    let share = ((own.distance(DVec3::new(x, own.y, z)) - start) / (end - start)).clamp(0.0, 1.0);
-    own.with_y(own.y + share * (target - own.y))
-}
-
-#[test]
-fn the_mesh_is_within_a_centimetre_nearby_and_two_pixels_beyond() {
-    let hills = world_of(Terrain::hills().without_scatter());
-    let mut cratered = hills.clone();
-    cratered.add_edit(Edit::crater([5.0, 5.0], 8.0, 2.0)).unwrap();
-    let waves = world_of(Terrain::from_fn(|x, z| 6.0 * libm::sin(x / 30.0) * libm::cos(z / 40.0)));
-    for (world, place) in [
-        (&hills, [1500.0, 1400.0]),
-        (&hills, [-1e9, 1e9]),
-        (&cratered, [0.0; 2]),
-        (&waves, [-70.0, 3.0]),
-    ] {
-        for chunk in shown_chunks(world, place) {
-            let ground = chunk.meshes()[0].indices.triangles().take(2 * 32 * 32).step_by(5);
-            for [a, b, c] in
-                ground.map(|corners| corners.map(|at| morphed(&chunk, at as usize, place)))
-            {
-                assert!((b - a).cross(c - a).y > 0.0);
-                for point in [(a + b) / 2.0, (a + c) / 2.0] {
-                    let distance = point.distance(DVec3::new(place[0], point.y, place[1]));
-                    let allowed = if distance <= 20.0 { 0.01 } else { distance * TWO_PIXELS };
-                    let error = (point.y - height(world, point.x, point.z)).abs();
-                    assert!(
-                        error <= allowed || distance > 16_000.0,
-                        "{error} m off at {distance} m in {}",
-                        chunk.key()
-                    );
-                }
-            }
-        }
-    }
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! The memory budget. Jobs start only when their bytes fit, and all split distances are squeezed
-//! by one factor until everything that is wanted fits, which keeps the levels nested.
+//! The memory budget. Jobs start only when their bytes fit, and the viewers' split distances are
+//! squeezed, by their priorities, until everything that is wanted fits.
 
 use super::Planner;
 use super::tree::{Node, NodeId};
@@ -10,10 +10,9 @@ use crate::stream::{LodScale, StreamSettings};
 const CALM: f64 = 0.8;
 /// Metres after which a shortage says nothing about what would fit now.
 const SHORTAGE_REACH: f64 = 500.0;
-/// Metres. A split distance that is squeezed below this is dropped, or the chunks right under a
-/// viewer would always be the finest.
-const LEAST_SPLIT: f64 = 4.0;
-const LEAST_SQUEEZE: f64 = 1e-6;
+const LEAST_SQUEEZE: f64 = 1e-9;
+/// The factors between which one pass squeezes.
+const STEPS: [f64; 2] = [0.5, 0.95];
 
 pub(super) struct Memory {
     /// What the active nodes will hold once they are loaded.
@@ -22,8 +21,10 @@ pub(super) struct Memory {
     pub held: usize,
     /// The part of `held` that is promised to jobs in the queue.
     pub queued: usize,
-    /// From 1 down to 0.
+    /// From 1 down to 0: the share of its detail that the viewer of least priority has.
     pub squeeze: f64,
+    /// The same for priority 1, which may exceed 1.
+    share: f64,
     /// The wanted bytes and the odometer after the last squeeze. Growing back at once would thrash.
     shortage: Option<(usize, f64)>,
     has_refused: bool,
@@ -33,23 +34,29 @@ pub(super) struct Memory {
 impl Default for Memory {
     fn default() -> Self {
         let (shortage, has_refused, is_hopeless) = Default::default();
-        Self { wanted: 0, held: 0, queued: 0, squeeze: 1.0, shortage, has_refused, is_hopeless }
+        Self {
+            wanted: 0,
+            held: 0,
+            queued: 0,
+            squeeze: 1.0,
+            share: 1.0,
+            shortage,
+            has_refused,
+            is_hopeless,
+        }
     }
 }
 
 /// What may be wanted. The rest is for chunks on their way out.
 fn limit(settings: &StreamSettings) -> usize {
-    settings.memory_budget / 10 * 9
+    settings.memory_budget / 16 * 15
 }
 
 impl Memory {
-    pub fn split_distance(&self, unsqueezed: f64) -> f64 {
-        if self.squeeze == 1.0 {
-            return unsqueezed;
-        }
-        Some(unsqueezed.min(1e6) * self.squeeze)
-            .filter(|&split| split >= LEAST_SPLIT)
-            .unwrap_or(0.0)
+    /// The bytes that the workers may prefetch.
+    pub fn allowance(&self, settings: &StreamSettings) -> usize {
+        let free = settings.memory_budget.saturating_sub(self.held);
+        free.min(limit(settings).saturating_sub(self.wanted))
     }
 
     /// Stops a pass from planning far more than could ever fit.
@@ -65,25 +72,49 @@ impl Memory {
 }
 
 impl Planner {
+    /// Gives each viewer its share of the squeeze.
+    pub(super) fn share_memory(&mut self) {
+        let least = self.gazes.iter().map(|gaze| gaze.priority).fold(1.0, f64::min);
+        self.memory.share = self.memory.squeeze / least;
+        for gaze in &mut self.gazes {
+            gaze.squeeze(self.memory.share * gaze.priority);
+        }
+    }
+
+    fn set_squeeze(&mut self, squeeze: f64) {
+        (self.memory.squeeze, self.is_all_due) = (squeeze, true);
+        self.share_memory();
+    }
+
+    /// Takes back detail that was given up, if there is room for it now.
+    pub(super) fn grow(&mut self) {
+        if let Some(growth) = self.growth() {
+            self.set_squeeze((self.memory.squeeze * growth).clamp(LEAST_SQUEEZE, 1.0));
+        }
+    }
+
     /// Decides on what is due, at the most detail that fits.
     pub(super) fn want(&mut self) {
-        if let Some(growth) = self.growth() {
-            self.memory.squeeze = (self.memory.squeeze * growth).clamp(LEAST_SQUEEZE, 1.0);
-            self.is_all_due = true;
-        }
         let (limit, before) = (limit(&self.settings), self.memory.squeeze);
+        let (mut step, mut last_wanted) = (STEPS[1], usize::MAX);
         loop {
             self.visit_roots();
-            let memory = &mut self.memory;
-            let has_refused = std::mem::take(&mut memory.has_refused);
-            if memory.wanted > limit && memory.squeeze > 0.0 {
-                // The bytes go with the square of the distances.
-                memory.squeeze *= (limit as f64 / memory.wanted as f64).sqrt().clamp(0.5, 0.93);
-                memory.squeeze *= f64::from(memory.squeeze >= LEAST_SQUEEZE);
-            } else if !has_refused || memory.squeeze == 0.0 {
+            let Memory { wanted, squeeze, .. } = self.memory;
+            let has_refused = std::mem::take(&mut self.memory.has_refused);
+            if wanted > limit && squeeze > 0.0 {
+                // Far detail frees ever less, so a step that did little is followed by a bolder one.
+                let did_little = last_wanted.saturating_sub(wanted) < (wanted - limit) / 2;
+                step = if did_little { step * step } else { STEPS[1] };
+                last_wanted = wanted;
+                // The bytes go with the square of the distances, at most.
+                let squeeze =
+                    squeeze * (limit as f64 / wanted as f64).sqrt().min(step).max(STEPS[0]);
+                self.set_squeeze(if squeeze < LEAST_SQUEEZE { 0.0 } else { squeeze });
+            } else if has_refused && squeeze > 0.0 {
+                self.is_all_due = true;
+            } else {
                 break;
             }
-            self.is_all_due = true;
         }
         if self.memory.squeeze < before {
             self.memory.shortage = Some((self.memory.wanted, self.odometer));
@@ -99,7 +130,7 @@ impl Planner {
     /// Fails if not even the roots fit.
     pub fn check_memory(&self) -> Result<()> {
         let (wanted, budget) = (self.memory.wanted, self.settings.memory_budget);
-        if wanted <= budget || self.is_revising() {
+        if wanted <= budget || self.memory.squeeze > 0.0 || self.is_revising() {
             return Ok(());
         }
         let problem = format_args!(
@@ -115,7 +146,9 @@ impl Planner {
         let recent = shortage.filter(|(_, odometer)| self.odometer - odometer < SHORTAGE_REACH);
         let fits = recent.map_or(usize::MAX, |(bytes, _)| bytes).min(limit(&self.settings));
         let headroom = CALM * fits as f64 / wanted.max(1) as f64;
-        (squeeze < 1.0 && headroom > 1.0).then(|| headroom.sqrt().clamp(1.03, 2.0))
+        // What is not built yet may call for much more.
+        let is_known = self.stats.pending * 8 <= self.stats.loaded;
+        (squeeze < 1.0 && headroom > 1.0 && is_known).then(|| headroom.sqrt().clamp(1.03, 2.0))
     }
 
     /// Brings a node's share of the wanted bytes up to date.
@@ -124,18 +157,20 @@ impl Planner {
         let is_replacing = node.serial != 0 || node.successor.is_some();
         let old = node.loaded.filter(|_| is_replacing).map_or(0, |loaded| loaded.bytes);
         // Counting the node itself bounds a source of endless empty chunks.
-        let charge = if node.is.active { node.plan.bytes.max(size_of::<Node>()) + old } else { 0 };
+        let charge =
+            if node.is_active() { node.plan.bytes.max(size_of::<Node>()) + old } else { 0 };
         self.memory.wanted = self.memory.wanted - node.charge + charge;
         node.charge = charge;
     }
 
-    /// What multiplies the source's split distances now.
+    /// What multiplies the source's split distances for a viewer with no scale of its own.
     pub fn scale(&self) -> f64 {
-        self.settings.detail * self.memory.squeeze
+        self.settings.detail * self.memory.share.min(1.0)
     }
 
-    pub fn lod(&self, _: usize) -> LodScale {
-        LodScale::new(self.settings.detail, None).squeezed(self.memory.squeeze, false)
+    pub fn lod(&self, viewer: usize) -> LodScale {
+        let plain = LodScale::new(self.settings.detail, None).squeezed(self.memory.share, false);
+        self.gazes.get(viewer).map_or(plain, |gaze| gaze.lod)
     }
 
     /// Updates the figures, once `keep_spares` has fitted spare buffers into the room it is given.

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Planner;
-use super::tree::{Loaded, NodeId, Work};
+use super::tree::{Change, Display, Loaded, NodeId, Presence, Work};
 use crate::stream::ChunkSource;
 
 pub(super) struct Revision {
@@ -31,8 +31,11 @@ impl Planner {
     }
 
     pub(super) fn set_awaited(&mut self, id: NodeId, is_awaited: bool) {
-        let was_awaited = std::mem::replace(&mut self.tree[id].is.awaited, is_awaited);
-        if let Some(revision) = &mut self.revision {
+        let Some(revision) = &mut self.revision else { return };
+        let change = &mut self.tree[id].change;
+        let was_awaited = *change == Change::Awaited;
+        if is_awaited != was_awaited {
+            *change = if is_awaited { Change::Awaited } else { Change::Altered };
             revision.awaited =
                 revision.awaited + usize::from(is_awaited) - usize::from(was_awaited);
         }
@@ -41,7 +44,7 @@ impl Planner {
     /// Records that the host now has a node's newest chunk.
     pub(super) fn receive(&mut self, id: NodeId, loaded: Loaded) {
         let node = &mut self.tree[id];
-        if node.loaded.is_some() && node.is.changed {
+        if node.loaded.is_some() && node.is_changed() {
             self.unloads.extend(node.successor.replace(loaded));
         } else {
             self.replace(id, Some(loaded));
@@ -53,10 +56,13 @@ impl Planner {
         self.set_shown(id, false);
         self.unloads.extend(std::mem::replace(&mut self.tree[id].loaded, loaded));
         let parent = self.tree[id].parent;
-        self.tree[id].is.whole = false;
-        parent.into_iter().for_each(|parent| self.tree[parent].is.whole = false);
+        for id in parent.into_iter().chain([id]) {
+            if self.tree[id].is_split() {
+                self.tree[id].display = Display::SplitUnchecked;
+            }
+        }
         // What is loaded ahead changes nothing that is shown until its parent is called.
-        if parent.is_none_or(|parent| self.tree[parent].is.called) {
+        if parent.is_none_or(|parent| self.tree[parent].is_called()) {
             self.mark_dirty(id);
         }
     }
@@ -68,18 +74,20 @@ impl Planner {
         };
         self.source = source;
         self.revision = Some(Revision { awaited: 0, is_enlisting: true });
-        self.roots.iter().for_each(|&root| self.tree[root].is.leaving = true);
+        self.roots.iter().for_each(|&root| self.tree[root].presence = Presence::OnlyOld);
         self.listings.clear();
         self.list_roots();
         self.retain_roots(|planner, root| {
-            let flags = planner.tree[root].is;
-            if flags.leaving {
-                planner.withdraw(root);
-                planner.freeze(root);
-            } else if !flags.arriving {
-                planner.revise(root);
+            let presence = planner.tree[root].presence;
+            match presence {
+                Presence::Both => planner.revise(root),
+                Presence::OnlyNew => {}
+                Presence::OnlyOld => {
+                    planner.withdraw(root);
+                    planner.freeze(root);
+                }
             }
-            flags.active || !flags.leaving
+            planner.tree[root].is_active() || presence != Presence::OnlyOld
         });
         self.roots_due = f64::NEG_INFINITY;
         self.want();
@@ -94,17 +102,20 @@ impl Planner {
             return;
         }
         let node = &mut self.tree[id];
-        (node.is.changed, node.failures) = (true, 0);
+        (node.change, node.failures) = (Change::Altered, 0);
         node.own_due = f64::NEG_INFINITY;
         match plan {
-            Ok(plan) => node.plan = plan,
+            Ok(plan) => {
+                node.plan = plan;
+                node.set_built_split(node.built_split);
+            }
             Err(error) => {
-                node.plan.split_distance = 0.0;
+                node.forbid_split();
                 self.fail(Some(key), error);
             }
         }
         self.tree.links_mut(id).due = f64::NEG_INFINITY;
-        if self.tree[id].is.active {
+        if self.tree[id].is_active() {
             self.request(id);
         }
         if self.tree.links(id).first_child.is_none() || self.has_same_children(id) {
@@ -115,7 +126,7 @@ impl Planner {
     }
 
     fn has_same_children(&mut self, id: NodeId) -> bool {
-        self.tree[id].plan.split_distance > 0.0
+        self.tree[id].split_distance > 0.0
             && self.list_children(id).is_ok()
             && self
                 .tree
@@ -126,7 +137,7 @@ impl Planner {
 
     /// Leaves what is below a node as it is until the swap: the new source cannot build it.
     fn freeze(&mut self, id: NodeId) {
-        self.tree[id].is.frozen = true;
+        self.tree[id].is_frozen = true;
         self.each_child(id, |planner, child| {
             planner.withdraw(child);
             planner.freeze(child);
@@ -143,9 +154,9 @@ impl Planner {
     pub fn commit(&mut self) {
         let known = self.roots.len();
         self.retain_roots(|planner, root| {
-            planner.tree[root].is.arriving = false;
+            let presence = std::mem::replace(&mut planner.tree[root].presence, Presence::Both);
             planner.commit_below(root);
-            !planner.tree[root].is.leaving
+            presence != Presence::OnlyOld
         });
         if self.roots.len() != known {
             self.listings.clear();
@@ -154,18 +165,19 @@ impl Planner {
     }
 
     fn commit_below(&mut self, id: NodeId) {
-        if !std::mem::take(&mut self.tree[id].is.changed) {
+        if !self.tree[id].is_changed() {
             return;
         }
         self.set_awaited(id, false);
         let node = &mut self.tree[id];
+        node.change = Change::None;
         let is_stale = node.loaded.is_some() && !matches!(node.work, Work::None);
         // A root has nothing coarser, and a stale one is better than a hole.
         if node.successor.is_some() || is_stale && node.parent.is_some() {
             let successor = node.successor.take();
             self.replace(id, successor);
         }
-        if std::mem::take(&mut self.tree[id].is.frozen) {
+        if std::mem::take(&mut self.tree[id].is_frozen) {
             self.collapse(id);
             self.is_all_due = true;
         }

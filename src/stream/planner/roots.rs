@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::tree::NodeId;
+use super::tree::{Change, NodeId, Presence};
 use super::wants::{Gaps, PACING, latch};
 use super::{CULPRIT, Planner};
 use crate::error::{Result, catch_panic, check_range};
@@ -22,7 +22,7 @@ pub(super) struct Listing {
 
 impl Planner {
     /// Lists the roots around each viewer that has outrun its last listing. Any that is listed
-    /// stops `leaving`.
+    /// is known to be in the new source.
     pub(super) fn list_roots(&mut self) {
         for index in 0..self.gazes.len() {
             let gaze = self.gazes[index];
@@ -53,14 +53,18 @@ impl Planner {
         for index in 0..self.keys.len() {
             let key = self.keys[index];
             if let Some(&root) = self.root_of_key.get(&key) {
-                self.tree[root].is.leaving &= !is_revising;
+                if is_revising && self.tree[root].presence == Presence::OnlyOld {
+                    self.tree[root].presence = Presence::Both;
+                }
                 continue;
             }
             match self.plan(key) {
                 Ok(plan) => {
                     let root = self.tree.insert(key, plan, None);
-                    self.tree[root].is.arriving = is_revising;
-                    self.tree[root].is.changed = is_revising;
+                    if is_revising {
+                        let node = &mut self.tree[root];
+                        (node.presence, node.change) = (Presence::OnlyNew, Change::Altered);
+                    }
                     self.roots.push(root);
                     self.root_of_key.insert(key, root);
                     self.roots_due = f64::NEG_INFINITY;
@@ -91,11 +95,10 @@ impl Planner {
     fn visit_root(&mut self, root: NodeId, margin: f64) -> bool {
         let node = &self.tree[root];
         // Early, so that the edge of the view never waits for a build.
-        let gaps =
-            Gaps::new(&self.gazes, &node.plan.footprint, node.plan.visible_distance, true, 1.0);
-        let (is_active, mut holds_for) = latch(node.is.active, gaps.ahead, gaps.keep);
+        let gaps = Gaps::of_root(&self.gazes, &node.plan);
+        let (is_active, mut holds_for) = latch(node.is_active(), gaps.ahead, gaps.keep);
         if is_active {
-            if !node.is.active {
+            if !node.is_active() {
                 self.activate(root);
             }
             self.visit(root);
@@ -105,10 +108,10 @@ impl Planner {
         }
         // From this far, no viewer can come near without a new listing.
         let until_forgotten = 2.0 * margin - gaps.stay;
-        let stays = until_forgotten > 0.0 && !node.is.leaving;
+        let stays = until_forgotten > 0.0 && node.presence != Presence::OnlyOld;
         holds_for = holds_for.min(until_forgotten);
         self.deactivate(root);
-        self.tree[root].is.frozen = false;
+        self.tree[root].is_frozen = false;
         self.tree.links_mut(root).due = self.odometer + holds_for;
         stays
     }

@@ -2,25 +2,48 @@
 //! covered exactly once.
 
 use super::Planner;
-use super::tree::{Loaded, NodeId, Work};
+use super::tree::{Change, Display, Loaded, NodeId, Presence, Work};
 use crate::stream::{ChunkId, Event};
 
 impl Planner {
-    pub(super) fn load(&mut self, budget: usize) {
+    /// Says whether it handed anything over.
+    pub(super) fn load(&mut self, budget: usize) -> bool {
         let mut built = std::mem::take(&mut self.built);
-        self.rank(&mut built);
-        let mut spent = None;
-        while let Some(job) =
-            built.pop_if(|job| spent.is_none_or(|so_far| so_far + job.bytes <= budget))
-        {
-            spent = Some(spent.unwrap_or(0) + job.bytes);
-            let (node, id) = (job.ticket.node, ChunkId(job.ticket.serial));
-            let chunk = self.conclude(node).map(|chunk| chunk.labelled(id, &self.tree[node].plan));
+        if built.iter().map(|request| request.bytes).sum::<usize>() > budget {
+            self.rank(&mut built);
+            built.reverse();
+        }
+        let (mut spent, mut is_full) = (None, false);
+        built.retain(|request| {
+            let node = request.ticket.node;
+            if !self.is_current(request.ticket) {
+                return false;
+            }
+            is_full |= spent.is_some_and(|so_far| so_far + request.bytes > budget);
+            let parent = self.tree[node].parent.map(|parent| &self.tree[parent]);
+            // Its morph range depends on what its parent's new build finds.
+            let is_early = parent.is_some_and(|parent| {
+                parent.change == Change::Awaited && !matches!(parent.work, Work::Built(..))
+            });
+            if is_full || is_early {
+                return true;
+            }
+            spent = Some(spent.unwrap_or(0) + request.bytes);
+            let (id, parent_split) = (ChunkId(request.ticket.serial), self.parent_split(node));
+            if let Work::Built(chunk, fitted_to) = &mut self.tree[node].work {
+                chunk.id = id;
+                if *fitted_to != parent_split {
+                    chunk.fit_morph(parent_split);
+                }
+            }
+            let chunk = self.conclude(node);
             self.events.extend(chunk.map(Event::Load));
             self.stats.loaded += 1;
-            self.receive(node, Loaded { id, bytes: job.bytes, was_shown: false });
-        }
+            self.receive(node, Loaded { id, bytes: request.bytes, was_shown: false });
+            false
+        });
         self.built = built;
+        spent.is_some()
     }
 
     pub(super) fn unload(&mut self, budget: usize) {
@@ -34,10 +57,10 @@ impl Planner {
 
     pub(super) fn mark_dirty(&mut self, mut id: NodeId) {
         while let Some(parent) = self.tree[id].parent {
-            self.tree[id].is.dirty = true;
+            self.tree[id].is_dirty = true;
             id = parent;
         }
-        if !std::mem::replace(&mut self.tree[id].is.dirty, true) {
+        if !std::mem::replace(&mut self.tree[id].is_dirty, true) {
             self.dirty_roots.push(id);
         }
     }
@@ -46,7 +69,10 @@ impl Planner {
         while let Some(root) = self.dirty_roots.pop() {
             // It may have been freed since, and even be in use as another node.
             let node = &mut self.tree[root];
-            if node.parent.is_none() && std::mem::take(&mut node.is.dirty) && !node.is.arriving {
+            if node.parent.is_none()
+                && std::mem::take(&mut node.is_dirty)
+                && node.presence != Presence::OnlyNew
+            {
                 self.present(root);
             }
         }
@@ -55,37 +81,40 @@ impl Planner {
     /// Shows a node that no ancestor stands in for, or its children in its place.
     fn present(&mut self, id: NodeId) {
         let node = &self.tree[id];
-        let was_open = node.is.open;
-        let can_open = match node.loaded {
-            _ if was_open && node.is.whole => true,
-            // Opening during a revision could put new chunks beside old ones.
-            Some(_) => {
-                (was_open || !node.is.changed)
-                    && self.tree.children(id).all(|child| self.tree[child].loaded.is_some())
+        let was_split = node.is_split();
+        let display = match node.loaded {
+            _ if !node.is_called() || self.tree.links(id).first_child.is_none() => Display::Shown,
+            _ if node.display == Display::Split => Display::Split,
+            // Splitting during a revision could put new chunks beside old ones.
+            Some(_)
+                if (was_split || !node.is_changed())
+                    && self.tree.children(id).all(|child| self.tree[child].loaded.is_some()) =>
+            {
+                Display::Split
             }
             // Nothing coarser covers for it, so any child is better than none.
-            None => matches!(node.work, Work::GivenUp),
+            None if matches!(node.work, Work::GivenUp) => Display::SplitUnchecked,
+            _ => Display::Shown,
         };
-        let opens = can_open && node.is.called && self.tree.links(id).first_child.is_some();
-        self.tree[id].is.whole = opens && (was_open && node.is.whole || node.loaded.is_some());
-        if !opens {
-            self.close(id);
+        if display == Display::Shown {
+            self.merge(id);
             return self.set_shown(id, true);
         }
         self.set_shown(id, false);
-        self.tree[id].is.open = true;
+        self.tree[id].display = display;
         self.each_child(id, |planner, child| {
-            if std::mem::take(&mut planner.tree[child].is.dirty) || !was_open {
+            if std::mem::take(&mut planner.tree[child].is_dirty) || !was_split {
                 planner.present(child);
             }
         });
     }
 
     /// Hides everything below a node.
-    fn close(&mut self, id: NodeId) {
-        if std::mem::take(&mut self.tree[id].is.open) {
+    fn merge(&mut self, id: NodeId) {
+        if self.tree[id].is_split() {
+            self.tree[id].display = Display::Hidden;
             self.each_child(id, |planner, child| {
-                planner.close(child);
+                planner.merge(child);
                 planner.set_shown(child, false);
             });
         }
@@ -93,11 +122,12 @@ impl Planner {
 
     pub(super) fn set_shown(&mut self, id: NodeId, is_shown: bool) {
         let node = &mut self.tree[id];
-        if node.is.shown == is_shown {
+        if (node.display == Display::Shown) == is_shown {
             return;
         }
         let Some(loaded) = &mut node.loaded else { return };
-        (node.is.shown, loaded.was_shown) = (is_shown, true);
+        node.display = if is_shown { Display::Shown } else { Display::Hidden };
+        loaded.was_shown = true;
         if is_shown {
             self.events.push_back(Event::Show(loaded.id));
             self.stats.shown += 1;

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Built, Job, Planner};
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, Result};
 use crate::noise::{hash, unit};
 use crate::stream::spares::Spares;
 use crate::stream::{ChunkKey, ChunkSource, StreamSettings, Viewer};
@@ -21,6 +21,9 @@ struct Rig {
     source: Squares,
     queue: Vec<Job>,
     running: Vec<(Job, Arc<dyn ChunkSource>)>,
+    finished: Vec<(Job, Result<Built>)>,
+    /// The keys of all jobs so far, as they began.
+    begun: Vec<ChunkKey>,
     /// The share of builds that fail, roots apart.
     failing: f64,
     draws: i64,
@@ -28,9 +31,10 @@ struct Rig {
 
 impl Rig {
     fn new(settings: StreamSettings, source: Squares) -> Self {
-        let planner = Planner::new(Arc::new(source.clone()), settings);
-        let (host, queue, running) = (Host::new(&source), Vec::new(), Vec::new());
-        Self { planner, host, source, queue, running, failing: 0.0, draws: 0 }
+        let (planner, host) =
+            (Planner::new(Arc::new(source.clone()), settings), Host::new(&source));
+        let (queue, running, finished, begun) = Default::default();
+        Self { planner, host, source, queue, running, finished, begun, failing: 0.0, draws: 0 }
     }
 
     fn random(&mut self) -> f64 {
@@ -38,36 +42,66 @@ impl Rig {
         unit(hash(1, [self.draws]))
     }
 
-    /// One update, after which `pace` of the queue starts and `pace` of what runs finishes.
+    /// One update, after which the workers do about `pace` of what there is to do.
     fn update(&mut self, viewers: &[Viewer], pace: f64) {
         let settings = self.planner.settings;
         self.planner.look(viewers);
+        // The rest arrive while the planner swaps.
+        self.collect((self.finished.len() as f64 * pace.sqrt()) as usize);
         self.planner.swap(settings.load_budget, settings.unload_budget);
-        self.planner.order(&mut self.queue);
+        self.collect(self.finished.len());
+        let running = self.running.iter().map(|(job, _)| *job);
+        let prefetching: Vec<_> = running.filter(Job::is_prefetch).collect();
+        let mut allowance = self.planner.order(&mut self.queue, &prefetching);
         self.planner.count_bytes(|_| 0);
         self.host.apply(self.planner.events.drain(..), &settings, &self.planner.gazes);
         assert_eq!(self.host.counts(), [self.planner.stats.shown, self.planner.stats.loaded]);
         assert!(self.planner.stats.bytes <= settings.memory_budget);
 
+        loop {
+            self.work(pace, &mut allowance);
+            if self.queue.is_empty() || self.random() >= pace {
+                break;
+            }
+        }
+    }
+
+    fn collect(&mut self, count: usize) {
+        self.finished.drain(..count).for_each(|(job, result)| self.planner.finish(&job, result));
+    }
+
+    /// Starts `pace` of the queue, and finishes `pace` of what runs.
+    fn work(&mut self, pace: f64, allowance: &mut usize) {
+        self.queue.sort();
         let waiting = self.queue.len() - (self.queue.len() as f64 * pace).ceil() as usize;
-        let started = self.queue.drain(waiting..).map(|job| (job, self.planner.source.clone()));
-        self.running.extend(started);
+        for job in self.queue.drain(waiting..).rev() {
+            self.begun.push(job.key);
+            self.running.push((job, self.planner.source.clone()));
+        }
         for _ in 0..(self.running.len() as f64 * pace).ceil() as usize {
             let which = (self.random() * self.running.len() as f64) as usize;
             let (job, source) = self.running.swap_remove(which);
-            let mut parcel = Arc::new(Spares::default()).take(job.key, 0);
-            let mut built = source.build(job.key, &mut parcel.data);
+            let mut result = job.build(&*source, &Arc::new(Spares::default()));
             if job.key.level < Squares::TOP && self.random() < self.failing {
-                built = Err(Error::new(ErrorKind::Source, "bad luck"));
+                result = Err(Error::new(ErrorKind::Source, "bad luck"));
             }
-            self.planner.finish(job, built.map(|()| Built::new(parcel)));
+            if let (Ok(built), true) = (&result, Arc::ptr_eq(&source, &self.planner.source)) {
+                let (gazes, mut children) = (&self.planner.gazes, Vec::new());
+                job.prefetch(built, &*source, gazes, &mut Vec::new(), &mut children).unwrap();
+                let bytes = children.iter().map(|child| child.bytes).sum();
+                if let Some(left) = allowance.checked_sub(bytes) {
+                    *allowance = left;
+                    self.queue.extend(children);
+                }
+            }
+            self.finished.push((job, result));
         }
     }
 
     fn settle(&mut self, viewers: &[Viewer]) {
         for _ in 0..20_000 {
             self.update(viewers, 1.0);
-            if self.planner.is_settled() && self.running.is_empty() {
+            if self.planner.is_settled() && self.running.is_empty() && self.finished.is_empty() {
                 return;
             }
         }
@@ -127,11 +161,11 @@ proptest! {
         unload_budget in 0..100_usize,
         room in prop_oneof![Just(100_000), 300..700_usize],
         failing in prop_oneof![Just(0.0), 0.0..0.5],
-        understated in any::<bool>(),
+        (understated, is_surveyed) in any::<(bool, bool)>(),
     ) {
         let (load_budget, memory_budget) = (loads * BYTES, room * BYTES);
         let settings = StreamSettings { load_budget, unload_budget, memory_budget, ..settings() };
-        let mut rig = Rig::new(settings, Squares { understated, ..Squares::default() });
+        let mut rig = Rig::new(settings, Squares { understated, is_surveyed, ..Squares::default() });
         rig.failing = failing;
         let (mut places, mut count, mut pace) = ([[0.0; 2], [90.0, -40.0], [-7000.0, 3.0]], 1, 0.5);
         for step in script {
@@ -174,8 +208,10 @@ proptest! {
 #[test]
 fn roots_are_built_first_and_then_the_nearest() {
     let mut rig = Rig::new(settings(), Squares::default());
-    rig.update(&[at([100.0, 100.0])], 0.0);
-    let order: Vec<ChunkKey> = rig.queue.iter().rev().map(|job| job.key).collect();
+    while rig.begun.is_empty() || !rig.planner.is_settled() {
+        rig.update(&[at([100.0, 100.0])], 1e-6);
+    }
+    let order = rig.begun;
     let roots = order.iter().take_while(|key| key.level == Squares::TOP).count();
     assert_eq!(order[0], ChunkKey::new(Squares::TOP, 0, 0));
     assert!(order[roots..].iter().all(|key| key.level < Squares::TOP));
@@ -203,7 +239,7 @@ fn pacing_across_a_border_rebuilds_nothing() {
     let mut built = Vec::new();
     for _ in 0..4 {
         for way in [1.0, -1.0] {
-            for step in -10..10 {
+            for step in -12..=12 {
                 let viewer = at([way * f64::from(step), 5.0]).moving([way * 60.0, 0.0, 0.0]);
                 rig.update(&[viewer], 1.0);
             }
@@ -247,7 +283,7 @@ fn an_edit_rebuilds_just_the_chunks_over_it() {
 
 #[test]
 fn an_edit_in_every_update_still_lets_detail_arrive() {
-    let mut rig = Rig::new(settings(), Squares::default());
+    let mut rig = Rig::new(settings(), Squares { is_surveyed: true, ..Squares::default() });
     for step in 0..40 {
         let place = [f64::from(step) * 3.0, 70.0];
         rig.edit(|source| source.marks.push((place, false)));
@@ -269,4 +305,32 @@ fn a_still_viewer_costs_no_visit_to_any_chunk() {
     }
     rig.update(&viewers, 1.0);
     assert_eq!(rig.host.counts(), shown);
+}
+
+#[test]
+fn a_moving_viewer_costs_what_changed_and_not_what_is_loaded() {
+    // The decisions and the builds over 1,000 m, and the chunks that are loaded.
+    let travel = |view_distance: f64, stride: f64| {
+        let mut rig = Rig::new(StreamSettings { view_distance, ..settings() }, Squares::default());
+        rig.settle(&[at([0.0, 70.0])]);
+        let before = (rig.planner.decisions, rig.planner.stats.built);
+        for step in 0..(1000.0 / stride) as u32 {
+            rig.update(&[at([f64::from(step) * stride, 70.0])], 1.0);
+        }
+        let Planner { decisions, stats, .. } = rig.planner;
+        [decisions - before.0, (stats.built - before.1) as usize, stats.loaded]
+    };
+    let [near, slow, far] = [travel(500.0, 4.0), travel(500.0, 0.5), travel(6000.0, 4.0)];
+    assert!(far[2] > 6 * near[2] && slow[0] < 2 * near[0], "{near:?} {slow:?} {far:?}");
+    for [decisions, built, _] in [near, slow, far] {
+        assert!(built > 500 && decisions < 16 * built, "{near:?} {slow:?} {far:?}");
+    }
+}
+
+#[test]
+fn a_teleport_needs_no_update_for_each_level() {
+    let mut rig = Rig::new(settings(), Squares { is_surveyed: true, ..Squares::default() });
+    (0..2).for_each(|_| rig.update(&[at([30.0, 70.0])], 1.0));
+    rig.host.check_detail(&rig.planner.gazes, 1.0);
+    assert_eq!(rig.planner.stats.built, rig.planner.stats.loaded as u64);
 }

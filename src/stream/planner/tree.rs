@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
+use crate::stream::lod::ANY_HEIGHT;
 use crate::stream::{Chunk, ChunkId, ChunkKey, ChunkPlan};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +25,8 @@ pub(super) enum Work {
     Needed,
     /// In the queue, or being built.
     Ordered,
-    /// Waiting for room in the load budget.
-    Built(Chunk),
+    /// Waiting for room in the load budget, with the parent's split that its morph is fitted to.
+    Built(Chunk, Option<f32>),
     GivenUp,
 }
 
@@ -37,29 +38,45 @@ pub(super) struct Loaded {
     pub was_shown: bool,
 }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Flags {
-    /// Its chunk is wanted. Only a root can exist without that, just out of view.
-    pub active: bool,
-    /// A viewer is near enough for its children to be shown. They exist a while before and after.
-    pub called: bool,
-    /// Its children stand in for it.
-    pub open: bool,
-    /// While it is open: it and all its children are known to be loaded.
-    pub whole: bool,
-    pub shown: bool,
-    /// What is shown of it or below it may have to change.
-    pub dirty: bool,
-    /// The revision under way alters it.
-    pub changed: bool,
-    /// The revision waits for its chunk.
-    pub awaited: bool,
-    /// Its children belong to the old source, and go when the revision swaps.
-    pub frozen: bool,
-    /// A root that only the new source has.
-    pub arriving: bool,
-    /// A root that only the old source has.
-    pub leaving: bool,
+/// What the viewers want of a node.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Demand {
+    /// Nothing: a root just out of view.
+    Dormant,
+    /// Its own chunk.
+    Chunk,
+    /// Its children, but memory is short.
+    Denied,
+    /// Its children, which exist a while before and after.
+    Children,
+}
+
+/// What is drawn for a node.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Display {
+    Hidden,
+    Shown,
+    /// Its children stand in for it, and it and they are known to be loaded.
+    Split,
+    /// Its children stand in for it, but one of those chunks may be missing.
+    SplitUnchecked,
+}
+
+/// What the revision under way does to a node.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Change {
+    None,
+    Altered,
+    /// Altered, and the revision waits for its chunk.
+    Awaited,
+}
+
+/// Which sources have a root, during a revision.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Presence {
+    Both,
+    OnlyNew,
+    OnlyOld,
 }
 
 /// What a pass reads of a node that it skips. Kept apart, four siblings share a cache line.
@@ -76,12 +93,25 @@ pub(super) struct Links {
 pub(super) struct Node {
     /// Like [`Links::due`], for itself alone.
     pub own_due: f64,
+    /// The greater of the planned and the built split distance; 0 until it is built.
+    pub split_distance: f64,
+    /// Its lowest and highest Y, once it is built.
+    pub heights: [f32; 2],
     pub parent: Option<NodeId>,
-    pub is: Flags,
-    pub depth: u8,
+    pub demand: Demand,
+    pub display: Display,
+    /// What is shown of it or below it may have to change.
+    pub is_dirty: bool,
+    /// Its children belong to the old source, and go when the revision swaps.
+    pub is_frozen: bool,
     pub plan: ChunkPlan,
-    pub key: ChunkKey,
+    /// The split distance that its build found, once that has ended.
+    pub built_split: Option<f32>,
+    pub change: Change,
+    pub presence: Presence,
+    pub depth: u8,
     pub failures: u8,
+    pub key: ChunkKey,
     pub work: Work,
     /// Names the request that `work` is about; 0 if there is none.
     pub serial: u64,
@@ -90,6 +120,36 @@ pub(super) struct Node {
     pub successor: Option<Loaded>,
     /// Its share of the wanted bytes.
     pub charge: usize,
+}
+
+impl Node {
+    pub fn is_active(&self) -> bool {
+        self.demand != Demand::Dormant
+    }
+
+    pub fn is_called(&self) -> bool {
+        self.demand == Demand::Children
+    }
+
+    pub fn is_split(&self) -> bool {
+        matches!(self.display, Display::Split | Display::SplitUnchecked)
+    }
+
+    pub fn is_changed(&self) -> bool {
+        self.change != Change::None
+    }
+
+    pub fn set_built_split(&mut self, built_split: Option<f32>) {
+        self.built_split = built_split;
+        self.split_distance =
+            built_split.map_or(0.0, |built| self.plan.split_distance.max(built.into()));
+    }
+
+    /// Leaves it with no children, for a source that fails to plan them.
+    pub fn forbid_split(&mut self) {
+        self.plan.split_distance = 0.0;
+        self.set_built_split(self.built_split.and(Some(0.0)));
+    }
 }
 
 #[derive(Default)]
@@ -103,9 +163,17 @@ pub(super) struct Tree {
 impl Tree {
     pub fn insert(&mut self, key: ChunkKey, plan: ChunkPlan, parent: Option<NodeId>) -> NodeId {
         let node = Node {
-            own_due: f64::NEG_INFINITY,
+            own_due: f64::INFINITY,
+            split_distance: 0.0,
+            heights: ANY_HEIGHT.map(|height| height as f32),
             parent,
-            is: Flags::default(),
+            demand: Demand::Dormant,
+            display: Display::Hidden,
+            is_dirty: false,
+            is_frozen: false,
+            built_split: None,
+            change: Change::None,
+            presence: Presence::Both,
             depth: parent.map_or(0, |parent| self[parent].depth + 1),
             failures: 0,
             plan,
@@ -119,7 +187,8 @@ impl Tree {
         let last = NodeId(NonZeroU32::MIN.saturating_add(self.nodes.len() as u32));
         let id = self.first_free.unwrap_or(last);
         let next_sibling = parent.and_then(|parent| self.links_mut(parent).first_child.replace(id));
-        let links = Links { due: f64::NEG_INFINITY, first_child: None, next_sibling };
+        let due = if parent.is_some() { f64::INFINITY } else { f64::NEG_INFINITY };
+        let links = Links { due, first_child: None, next_sibling };
         if self.first_free.is_some() {
             self.first_free = std::mem::replace(self.links_mut(id), links).next_sibling;
             self[id] = node;
@@ -132,7 +201,7 @@ impl Tree {
 
     /// Frees a node that nothing links to and that holds nothing.
     pub fn remove(&mut self, id: NodeId) {
-        self[id].is = Flags::default();
+        self[id].is_dirty = false;
         self.links_mut(id).next_sibling = self.first_free.replace(id);
     }
 

@@ -37,7 +37,7 @@ const LEAST_DEPTH: f64 = 0.25;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Bed {
-    pub(super) ends: [DVec2; 2],
+    pub ends: [DVec2; 2],
     /// Unit directions at the ends; zero for a disc.
     pub ways: [DVec2; 2],
     pub levels: [f64; 2],

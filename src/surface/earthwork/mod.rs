@@ -52,9 +52,9 @@ pub(crate) trait Earthwork: Send + Sync {
     /// Holds the levels of those beds, and is quick for an area of any size.
     fn levels(&self, area: &Rect) -> Interval;
 
-    /// A height that no part of the structure's deck within `reach` of the point lies under, or
-    /// `None` if there is no deck that near. The mesher holds coarse vertices down to it, so that
-    /// no triangle pokes through.
+    /// A height that no part of the structure's deck lies under, over the triangles around a vertex
+    /// whose diagonals are `reach` long; `None` if there is no deck that near. The mesher holds
+    /// coarse vertices down to it, so that no triangle pokes through.
     fn ceiling(&self, x: f64, z: f64, reach: f64) -> Option<f64>;
 
     /// Whether something of `radius` standing at the point would be in the structure's way.

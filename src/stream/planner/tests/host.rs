@@ -19,6 +19,8 @@ pub struct Squares {
     pub marks: Vec<([f64; 2], bool)>,
     /// Whether its plans promise half the true bytes.
     pub understated: bool,
+    /// Whether only a build tells its split distances.
+    pub is_surveyed: bool,
 }
 
 fn size(level: u8) -> f64 {
@@ -32,6 +34,22 @@ fn root_of(key: ChunkKey) -> ChunkKey {
 
 impl Squares {
     pub const TOP: u8 = 5;
+
+    fn full_plan(&self, key: ChunkKey) -> ChunkPlan {
+        let size = size(key.level);
+        let square = Rect::around([key.x, key.z].map(|at| (at as f64 + 0.5) * size), size / 2.0);
+        let mut plan = ChunkPlan::new(square, BYTES >> u8::from(self.understated));
+        let mut splits = key.level > 1;
+        for (index, &(place, deepens)) in (0..).zip(&self.marks) {
+            if square.distance(place) == 0.0 {
+                let [x, z] = place.map(|metres| metres.to_bits() as i64);
+                plan.revision = hash(plan.revision, [index, x, z, deepens.into()]) >> 34;
+                splits |= deepens && key.level == 1;
+            }
+        }
+        plan.split_distance = if splits { 1.5 * size } else { 0.0 };
+        plan
+    }
 }
 
 impl ChunkSource for Squares {
@@ -50,24 +68,15 @@ impl ChunkSource for Squares {
     }
 
     fn plan(&self, key: ChunkKey) -> ChunkPlan {
-        let size = size(key.level);
-        let square = Rect::around([key.x, key.z].map(|at| (at as f64 + 0.5) * size), size / 2.0);
-        let mut plan = ChunkPlan::new(square, BYTES >> u8::from(self.understated));
-        let mut splits = key.level > 1;
-        for (index, &(place, deepens)) in (0..).zip(&self.marks) {
-            if square.distance(place) == 0.0 {
-                let [x, z] = place.map(|metres| metres.to_bits() as i64);
-                plan.revision = hash(plan.revision, [index, x, z, deepens.into()]) >> 12;
-                splits |= deepens && key.level == 1;
-            }
-        }
-        plan.split_distance = if splits { 1.5 * size } else { 0.0 };
-        plan
+        let plan = self.full_plan(key);
+        if self.is_surveyed { ChunkPlan { split_distance: 0.0, ..plan } } else { plan }
     }
 
     fn build(&self, key: ChunkKey, data: &mut ChunkData) -> Result<()> {
         data.origin[1] = self.plan(key).revision as f64;
+        data.set_split_distance(self.full_plan(key).split_distance as f32);
         data.add_mesh().positions.resize(VERTICES, [0.0; 3]);
+        data.vouch([[0.0; 3]; 2]);
         Ok(())
     }
 }
@@ -184,7 +193,7 @@ impl Host {
             source.roots(&Surroundings::new(gaze.at, gaze.range, 0.0), &mut roots);
             roots.retain(|&root| source.plan(root).footprint.distance(gaze.at) < gaze.range);
             assert!(roots.iter().all(|root| self.covered.contains(root)));
-            for plan in self.shown.keys().map(|&key| source.plan(key)) {
+            for plan in self.shown.keys().map(|&key| source.full_plan(key)) {
                 let nearest = (plan.split_distance * detail).min(gaze.range);
                 assert!(plan.footprint.distance(gaze.at) >= nearest, "{plan:?} is too coarse");
             }
