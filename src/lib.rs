@@ -56,6 +56,8 @@ pub use world::{Triangles, World, WorldBuilder};
 /// Has `cargo test` compile and run the Rust in the manual.
 #[cfg(all(doctest, feature = "demo"))]
 mod manual {
+    #[doc = include_str!("../docs/compact-terrain.md")]
+    mod compact_terrain {}
     #[doc = include_str!("../docs/demo.md")]
     mod demo {}
     #[doc = include_str!("../docs/embedding.md")]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::object::{self, Gl, Owned};
 use crate::error::Result;
-use crate::mesh::{Instance, Mesh, Morph};
+use crate::mesh::{CompactMesh, CompactVertex, Indices, Instance, Mesh, Morph};
 
 /// The GPU may still be reading a buffer for this many frames after its last draw.
 const FRAMES_IN_FLIGHT: u64 = 3;
@@ -31,6 +31,34 @@ struct Slot {
     capacity: usize,
 }
 
+/// A location, its number of components and their type, its stride, and its offset if it is there.
+type Attribute = (u32, i32, u32, i32, Option<i32>);
+
+impl Slot {
+    /// Has its vertex array read `attributes` from its buffer, which is bound, and nothing else.
+    fn point_at(&self, gl: &Gl, attributes: &[Attribute], indices: glow::Buffer) {
+        unsafe {
+            gl.bind_vertex_array(Some(*self.array));
+            for location in POSITION..=COARSE_NORMAL {
+                gl.disable_vertex_attrib_array(location);
+            }
+            for &(location, size, kind, stride, offset) in attributes {
+                if let Some(offset) = offset {
+                    let normalized = kind == glow::SHORT;
+                    gl.vertex_attrib_pointer_f32(location, size, kind, normalized, stride, offset);
+                    gl.enable_vertex_attrib_array(location);
+                }
+            }
+            for location in INSTANCE {
+                gl.disable_vertex_attrib_array(location);
+                gl.vertex_attrib_divisor(location, 1);
+            }
+            gl.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(indices));
+            gl.bind_vertex_array(None);
+        }
+    }
+}
+
 /// An uploaded mesh.
 pub(super) struct Geometry {
     slot: Slot,
@@ -39,6 +67,8 @@ pub(super) struct Geometry {
     index_offset: i32,
     has_colors: bool,
     pub has_morphs: bool,
+    /// Metres between vertices, if it is compact.
+    pub cell: Option<f32>,
 }
 
 impl Geometry {
@@ -102,7 +132,7 @@ impl BufferPool {
 
     /// Uploads a mesh that has passed [`Mesh::validate`].
     pub fn upload(&mut self, mesh: &Mesh) -> Result<Geometry> {
-        let shared = self.shared_indices(mesh)?;
+        let shared = self.shared_indices(&mesh.indices)?;
         let slot = self.take(mesh.bytes())?;
         let gl = &self.gl;
         let mut used = 0;
@@ -128,24 +158,7 @@ impl BufferPool {
             Some(shared) => (*shared, 0),
             None => (*slot.buffer, append(mesh.indices.as_bytes()).unwrap_or(0)),
         };
-        unsafe {
-            gl.bind_vertex_array(Some(*slot.array));
-            for (location, size, kind, stride, offset) in attributes {
-                if let Some(offset) = offset {
-                    let normalized = kind == glow::SHORT;
-                    gl.vertex_attrib_pointer_f32(location, size, kind, normalized, stride, offset);
-                    gl.enable_vertex_attrib_array(location);
-                } else {
-                    gl.disable_vertex_attrib_array(location);
-                }
-            }
-            for location in INSTANCE {
-                gl.disable_vertex_attrib_array(location);
-                gl.vertex_attrib_divisor(location, 1);
-            }
-            gl.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(indices));
-            gl.bind_vertex_array(None);
-        }
+        slot.point_at(gl, &attributes, indices);
         Ok(Geometry {
             slot,
             index_count: mesh.indices.len() as i32,
@@ -154,6 +167,26 @@ impl BufferPool {
             index_offset,
             has_colors: !mesh.colors.is_empty(),
             has_morphs: morphs.is_some(),
+            cell: None,
+        })
+    }
+
+    pub fn upload_compact(&mut self, mesh: &CompactMesh) -> Result<Geometry> {
+        let indices = self.shared_indices(mesh.indices())?.expect("the grid's indices are shared");
+        let (slot, stride) = (self.take(mesh.bytes())?, size_of::<CompactVertex>() as i32);
+        let (gl, bytes) = (&self.gl, cast_slice(mesh.vertices()));
+        unsafe { gl.buffer_sub_data_u8_slice(glow::ARRAY_BUFFER, 0, bytes) };
+        let attributes =
+            [(POSITION, 2, glow::FLOAT, stride, Some(0)), (NORMAL, 4, glow::BYTE, stride, Some(8))];
+        slot.point_at(gl, &attributes, indices);
+        Ok(Geometry {
+            slot,
+            index_count: mesh.indices().len() as i32,
+            index_type: glow::UNSIGNED_SHORT,
+            index_offset: 0,
+            has_colors: false,
+            has_morphs: true,
+            cell: Some(mesh.cell()),
         })
     }
 
@@ -198,12 +231,12 @@ impl BufferPool {
         Ok(slot)
     }
 
-    fn shared_indices(&mut self, mesh: &Mesh) -> Result<Option<glow::Buffer>> {
-        let Some(id) = mesh.indices.shared_id() else {
+    fn shared_indices(&mut self, indices: &Indices) -> Result<Option<glow::Buffer>> {
+        let Some(id) = indices.shared_id() else {
             return Ok(None);
         };
         if !self.shared_indices.contains_key(&id) {
-            let (gl, bytes) = (&self.gl, mesh.indices.as_bytes());
+            let (gl, bytes) = (&self.gl, indices.as_bytes());
             let buffer = object::buffer(gl)?;
             unsafe {
                 gl.bind_buffer(glow::ARRAY_BUFFER, Some(*buffer));

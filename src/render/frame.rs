@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use crate::error::{Error, Result, check_point, check_range};
+use crate::stream::LodScale;
 
 /// One picture to draw.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,6 +21,9 @@ pub struct Frame {
     pub viewer: [f64; 3],
     /// `Streamer::morph_scale`; 1 by default.
     pub morph_scale: f32,
+    /// `Streamer::lod` of this viewer, which then counts in place of `morph_scale`. One with a true
+    /// height, a detail or a priority needs it.
+    pub lod: Option<LodScale>,
     /// The streamer's view distance in metres, by which fog has hidden everything; 16 km by default.
     pub view_distance: f64,
     /// `World::water_level`.
@@ -78,12 +82,17 @@ impl Frame {
             field_of_view: 60_f64.to_radians(),
             viewer: eye,
             morph_scale: 1.0,
+            lod: None,
             view_distance: 16_000.0,
             water_level: None,
             time: 0.0,
             marble: None,
             view: View::Lit,
         }
+    }
+
+    pub(super) fn lod_scale(&self) -> LodScale {
+        self.lod.unwrap_or(LodScale::uniform(self.morph_scale))
     }
 
     pub(super) fn check(&self) -> Result<()> {

@@ -127,19 +127,20 @@ impl Painter {
     }
 
     fn paint_ground(&mut self, scene: &Scene, pass: Pass, chunks: &[(Vec3, &StoredChunk)]) {
-        let program = scene.programs.start(Shader::Terrain { lit: pass.is_lit() });
         self.cull_back_faces(pass != Pass::Shadow);
-        for (origin, chunk) in chunks {
-            for geometry in &chunk.ground {
-                let [start, end] = chunk.morph_range.map(|at| at * scene.frame.morph_scale);
-                let morphs = geometry.has_morphs && start < end && end.is_finite();
-                let range = if morphs { [start, 1.0 / (end - start)] } else { [0.0; 2] };
-                program.set(Uniform::MorphRange, &range);
-                program.set(Uniform::ChunkOrigin, &origin.to_array());
-                program.set(Uniform::Overlay, &overlay(scene, chunk));
-                geometry.draw(&self.gl);
-                self.stats.draw_calls += 1;
-                self.stats.triangles += geometry.triangles();
+        for compact in [false, true] {
+            let program = scene.programs.start(Shader::Terrain { lit: pass.is_lit(), compact });
+            for (origin, chunk) in chunks {
+                for geometry in chunk.ground.iter().filter(|mesh| mesh.cell.is_some() == compact) {
+                    let range = if geometry.has_morphs { morph(scene, chunk) } else { [0.0; 2] };
+                    program.set(Uniform::MorphRange, &range);
+                    program.set(Uniform::Cell, &[geometry.cell.unwrap_or_default()]);
+                    program.set(Uniform::ChunkOrigin, &origin.to_array());
+                    program.set(Uniform::Overlay, &overlay(scene, chunk));
+                    geometry.draw(&self.gl);
+                    self.stats.draw_calls += 1;
+                    self.stats.triangles += geometry.triangles();
+                }
             }
         }
     }
@@ -171,7 +172,7 @@ impl Painter {
         }
         let mut by_model: Vec<Vec<(Vec3, &Copies)>> = Vec::new();
         let mut model_slots = FxHashMap::default();
-        let scale = scene.frame.morph_scale;
+        let lod = scene.frame.lod_scale();
         for &(origin, chunk) in chunks {
             if is_drawn(&chunk.surfaces) {
                 instances.push(Instance::new(origin, 0.0));
@@ -182,7 +183,7 @@ impl Painter {
                 off.max(Vec2::ZERO).length()
             };
             for copies in &chunk.copies {
-                if outside(viewer) < copies.fade_distance * scale
+                if outside(viewer) < lod.map_distance(copies.fade_distance, chunk.heights)
                     && lens.resolves(copies.model.radius * copies.scale, outside(Vec2::ZERO))
                     && is_drawn(&copies.model.surfaces)
                 {
@@ -197,7 +198,9 @@ impl Painter {
             for (origin, copies) in groups {
                 instances.extend(copies.instances.iter().filter_map(|instance| {
                     let place = origin + Vec3::from(instance.position);
-                    let gone = place.xz().distance(viewer) / (instance.fade_distance * scale);
+                    let height = scene.frame.eye[1] + f64::from(place.y);
+                    let fade = lod.map_distance(instance.fade_distance, [height; 2]);
+                    let gone = place.xz().distance(viewer) / fade.max(f32::MIN_POSITIVE);
                     let left = ((1.0 - gone) / FADE_SHARE).clamp(0.0, 1.0);
                     let scale = instance.scale * left * (2.0 - left);
                     let radius = model.radius * scale.abs();
@@ -250,6 +253,20 @@ impl Painter {
                 self.gl.disable(glow::CULL_FACE);
             }
         }
+    }
+}
+
+/// Metres from the viewer at which a chunk's morph starts, and 1 / the metres that it takes.
+fn morph(scene: &Scene, chunk: &StoredChunk) -> [f32; 2] {
+    let ([near, far], lod) = (chunk.morph_range, scene.frame.lod_scale());
+    let [start, end] = chunk.morph_range.map(|at| lod.map_distance(at, chunk.heights));
+    if start < end && end.is_finite() {
+        [start, 1.0 / (end - start)]
+    } else if near < far && end <= 0.0 && scene.frame.lod.is_some() {
+        // Short memory has dropped this level, so it is on its way out: wholly its parent.
+        [-1.0, 1.0]
+    } else {
+        [0.0; 2]
     }
 }
 

@@ -54,6 +54,7 @@ impl Unit {
 pub(super) enum Uniform {
     ChunkOrigin,
     MorphRange,
+    Cell,
     Overlay,
     MaterialColor,
     Emissive,
@@ -63,9 +64,10 @@ pub(super) enum Uniform {
 }
 
 impl Uniform {
-    const NAMES: [&str; 8] = [
+    const NAMES: [&str; 9] = [
         "chunk_origin",
         "morph_range",
+        "cell",
         "overlay",
         "material_color",
         "emissive",
@@ -77,7 +79,7 @@ impl Uniform {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Shader {
-    Terrain { lit: bool },
+    Terrain { lit: bool, compact: bool },
     Model { lit: bool, cutout: bool },
     Sky,
     Occlusion,
@@ -87,11 +89,15 @@ pub(super) enum Shader {
 impl Shader {
     /// The vertex shader, what the fragment shader calls, and the fragment shader.
     fn sources(self) -> [&'static str; 3] {
-        let (terrain, model) = (glsl!("terrain.vert"), glsl!("model.vert"));
+        let terrain = match self {
+            Self::Terrain { compact: true, .. } => glsl!("compact.glsl", "terrain.vert"),
+            _ => glsl!("mesh.glsl", "terrain.vert"),
+        };
+        let model = glsl!("model.vert");
         let (screen, plain) = (glsl!("screen.vert"), glsl!("plain.frag"));
         match self {
-            Self::Terrain { lit: true } => [terrain, LIGHTING, glsl!("terrain.frag")],
-            Self::Terrain { lit: false } => [terrain, "", plain],
+            Self::Terrain { lit: true, .. } => [terrain, LIGHTING, glsl!("terrain.frag")],
+            Self::Terrain { lit: false, .. } => [terrain, "", plain],
             Self::Model { lit: true, .. } => [model, LIGHTING, glsl!("model.frag")],
             Self::Model { lit: false, .. } => [model, "", plain],
             Self::Sky => [screen, LIGHTING, glsl!("sky.frag")],
@@ -155,11 +161,12 @@ impl Program {
         }
     }
 
-    /// Sets a vector of two to four numbers, if this program uses it.
+    /// Sets a vector of one to four numbers, if this program uses it.
     pub fn set(&self, uniform: Uniform, value: &[f32]) {
         let at = self.uniforms[uniform as usize].as_ref();
         unsafe {
             match value.len() {
+                1 => self.gl.uniform_1_f32_slice(at, value),
                 2 => self.gl.uniform_2_f32_slice(at, value),
                 3 => self.gl.uniform_3_f32_slice(at, value),
                 _ => self.gl.uniform_4_f32_slice(at, value),
@@ -175,7 +182,7 @@ impl Programs {
     pub fn new(gl: &Gl, fine: bool) -> Result<Self> {
         let mut shaders = vec![Shader::Sky, Shader::Occlusion, Shader::Present];
         for lit in [false, true] {
-            shaders.push(Shader::Terrain { lit });
+            shaders.extend([false, true].map(|compact| Shader::Terrain { lit, compact }));
             shaders.extend([false, true].map(|cutout| Shader::Model { lit, cutout }));
         }
         let link = |shader| Ok((shader, Program::link(gl, shader, fine)?));

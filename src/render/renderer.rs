@@ -41,7 +41,7 @@ pub struct RenderStats {
 ///     renderer.apply(&event)?;
 /// }
 /// let mut frame = Frame::new(eye, [0.0, -0.2, 1.0], [1280, 720]);
-/// frame.morph_scale = streamer.morph_scale();
+/// frame.lod = Some(streamer.lod(0));
 /// renderer.draw(&frame, None)?;
 /// # Ok(()) }
 /// ```

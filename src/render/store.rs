@@ -44,6 +44,7 @@ pub(super) struct StoredChunk {
     pub origin: DVec3,
     pub center: Vec3,
     pub half_size: Vec3,
+    pub heights: [f64; 2],
     pub level: u8,
     pub morph_range: [f32; 2],
     /// Meshes that are shaded as terrain.
@@ -83,6 +84,7 @@ impl Store {
             origin: chunk.origin.into(),
             center: (low + high) / 2.0,
             half_size: (high - low) / 2.0,
+            heights: chunk.heights(),
             level: chunk.key().level,
             morph_range: chunk.morph_range().unwrap_or_default(),
             ground: Vec::new(),
@@ -142,6 +144,9 @@ impl Store {
     }
 
     fn fill(&mut self, stored: &mut StoredChunk, chunk: &Chunk) -> Result<()> {
+        if let Some(mesh) = chunk.compact_mesh() {
+            stored.ground.push(self.pool.upload_compact(mesh)?);
+        }
         for mesh in chunk.meshes() {
             let is_ground = chunk.part == Part::Terrain || !mesh.morphs.is_empty();
             if is_ground && mesh.material.is_none() {

@@ -2,6 +2,7 @@
 #![cfg(feature = "demo")]
 
 mod command;
+mod compact;
 mod coverage;
 mod desktop;
 mod editor;

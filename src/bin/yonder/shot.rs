@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use glam::DVec3;
+use yonder::World;
 use yonder::render::{Quality, View};
-use yonder::{StreamSettings, World};
 
 use crate::failure::{Failure, Outcome};
 use crate::offscreen::Offscreen;
@@ -108,11 +108,11 @@ pub fn photograph(
     let mut looks = looks_of(&world)?;
     looks.quality = quality;
     let mut offscreen = Offscreen::new(looks)?;
-    let mut stage = Stage::new(world, StreamSettings::default())?;
+    let mut stage = Stage::new(world, size)?;
     let at_rest = Viewpoint { velocity: DVec3::ZERO, ..*viewpoint };
     stage.settle(&at_rest, PATIENCE)?;
     stage.stream(&at_rest, &mut offscreen.renderer)?;
-    let mut frame = stage.frame(viewpoint, size);
+    let mut frame = stage.frame(viewpoint);
     frame.view = view;
     offscreen.picture(&frame)
 }

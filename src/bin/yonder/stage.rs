@@ -11,6 +11,18 @@ const LOWEST_SNOW: f64 = 350.0;
 /// The share of higher land that is below the snow line.
 const SNOWLESS_SHARE: f64 = 0.93;
 
+/// The picture height in pixels for which a detail of 1 is meant, and the most detail for a taller one.
+const DETAIL_HEIGHT: f64 = 1080.0;
+const MOST_DETAIL: f64 = 2.0;
+/// The range in metres and the priority of a player who waits while the camera is elsewhere.
+const WAITING_RANGE: f64 = 100.0;
+const WAITING_PRIORITY: f64 = 0.05;
+
+/// The angle from corner to corner of a picture with this vertical angle, and width over height.
+pub fn cone_of(field_of_view: f64, aspect: f64) -> f64 {
+    2.0 * libm::atan(libm::tan(field_of_view / 2.0) * libm::hypot(1.0, aspect))
+}
+
 /// Where a frame is seen from.
 #[derive(Debug, Clone, Copy)]
 pub struct Viewpoint {
@@ -34,21 +46,36 @@ impl Viewpoint {
             marble: None,
         }
     }
-
-    fn viewers(&self) -> [Viewer; 1] {
-        [Viewer::at(self.eye).moving(self.velocity)]
-    }
 }
 
 pub struct Stage {
     world: World,
     pub streamer: Streamer,
+    /// The picture's width and height in pixels.
+    pub size: [u32; 2],
+    /// `None` for all that the picture's height calls for.
+    pub detail: Option<f64>,
+    /// Where the player's eye waits while the camera flies, so that its ground is there on return.
+    pub waiting: Option<DVec3>,
 }
 
 impl Stage {
-    pub fn new(world: World, settings: StreamSettings) -> Result<Self> {
+    pub fn new(world: World, size: [u32; 2]) -> Result<Self> {
+        let mut settings = StreamSettings::default();
+        settings.compact = true;
         let streamer = Streamer::new(&world, settings)?;
-        Ok(Self { world, streamer })
+        Ok(Self { world, streamer, size, detail: None, waiting: None })
+    }
+
+    fn viewers(&self, viewpoint: &Viewpoint) -> Vec<Viewer> {
+        let [width, height] = self.size.map(|side| f64::from(side.max(1)));
+        let detail = self.detail.unwrap_or((height / DETAIL_HEIGHT).clamp(1.0, MOST_DETAIL));
+        let at = |eye| Viewer::at(eye).true_height().detail(detail);
+        let cone = cone_of(viewpoint.field_of_view, width / height);
+        let camera = at(viewpoint.eye).moving(viewpoint.velocity).facing(viewpoint.forward, cone);
+        let player =
+            self.waiting.map(|eye| at(eye).range(WAITING_RANGE).priority(WAITING_PRIORITY));
+        std::iter::once(camera).chain(player).collect()
     }
 
     pub fn world(&self) -> &World {
@@ -63,12 +90,12 @@ impl Stage {
 
     /// Waits until everything in view is built. The next [`Self::stream`] hands it over.
     pub fn settle(&mut self, viewpoint: &Viewpoint, patience: Duration) -> Result<()> {
-        self.streamer.settle(&viewpoint.viewers(), patience)
+        self.streamer.settle(&self.viewers(viewpoint), patience)
     }
 
     /// Runs one update of the streamer, and passes its events on.
     pub fn stream(&mut self, viewpoint: &Viewpoint, renderer: &mut Renderer) -> Result<()> {
-        for event in self.streamer.update(&viewpoint.viewers()) {
+        for event in self.streamer.update(&self.viewers(viewpoint)) {
             if let Event::Failed { error, .. } = &event {
                 log::warn!("{error}");
             }
@@ -77,11 +104,11 @@ impl Stage {
         Ok(())
     }
 
-    pub fn frame(&self, viewpoint: &Viewpoint, size: [u32; 2]) -> Frame {
-        let mut frame = Frame::new(viewpoint.eye, viewpoint.forward, size);
+    pub fn frame(&self, viewpoint: &Viewpoint) -> Frame {
+        let mut frame = Frame::new(viewpoint.eye, viewpoint.forward, self.size);
         frame.field_of_view = viewpoint.field_of_view;
         frame.marble = viewpoint.marble;
-        frame.morph_scale = self.streamer.morph_scale();
+        frame.lod = Some(self.streamer.lod(0));
         frame.view_distance = self.streamer.settings().view_distance;
         frame.water_level = self.world.water_level();
         frame

@@ -8,8 +8,8 @@ use egui_glow::EguiGlow;
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::KeyCode;
+use yonder::World;
 use yonder::render::{Quality, Renderer, View};
-use yonder::{StreamSettings, World};
 
 use super::Options;
 use super::display::Display;
@@ -28,7 +28,7 @@ use crate::world_args::WorldArgs;
 const FIRST_WAIT: Duration = Duration::from_secs(2);
 /// The most seconds that one frame plays, so that a stall does not throw the player ahead.
 const LONGEST_FRAME: f64 = 0.25;
-/// The streamer's detail, and the most pixels drawn, at low quality on a software renderer.
+/// The viewer's detail, and the most pixels drawn, at low quality on a software renderer.
 const SOFTWARE_LIMITS: (f64, f64) = (0.12, 480.0 * 270.0);
 /// The same on a GPU.
 const LOW_LIMITS: (f64, f64) = (0.6, 1920.0 * 1080.0);
@@ -83,7 +83,7 @@ impl<'a> Game<'a> {
             console::note("This is a software renderer, so the quality is low. G changes it.");
             Quality::Low
         });
-        let stage = Stage::new(world.clone(), StreamSettings::default())?;
+        let stage = Stage::new(world.clone(), display.size())?;
         let mut game = Self {
             figures: Figures {
                 frame_seconds: 0.0,
@@ -166,6 +166,8 @@ impl<'a> Game<'a> {
         }
         let viewpoint = self.edit(seconds).map_or_else(|| self.play(seconds), Ok)?;
         self.input.end_frame();
+        self.stage.size = self.display.size();
+        self.stage.waiting = self.is_editing().then(|| self.player.viewpoint().eye);
 
         let streaming = Instant::now();
         self.stage.stream(&viewpoint, &mut self.renderer)?;
@@ -175,7 +177,7 @@ impl<'a> Game<'a> {
         figures.frame_seconds += (elapsed - figures.frame_seconds) * SMOOTHING;
         (figures.stream, figures.render) = (self.stage.streamer.stats(), self.renderer.stats());
 
-        let mut frame = self.stage.frame(&viewpoint, self.display.size());
+        let mut frame = self.stage.frame(&viewpoint);
         (frame.view, frame.time) = (self.view, self.time);
         self.renderer.draw(&frame, None)?;
         self.draw_overlay();
@@ -282,17 +284,18 @@ impl<'a> Game<'a> {
 
     /// Sets the effects, and the detail and resolution that go with them at this window size.
     fn set_quality(&mut self, quality: Quality) -> Outcome {
-        let (detail, most_pixels) = match (quality, self.is_software) {
-            (Quality::Low, true) => SOFTWARE_LIMITS,
-            (Quality::Low, false) => LOW_LIMITS,
-            _ => (StreamSettings::default().detail, f64::INFINITY),
+        let limits = match (quality, self.is_software) {
+            (Quality::Low, true) => Some(SOFTWARE_LIMITS),
+            (Quality::Low, false) => Some(LOW_LIMITS),
+            _ => None,
         };
+        self.stage.detail = limits.map(|(detail, _)| detail);
+        let most_pixels = limits.map_or(f64::INFINITY, |(_, pixels)| pixels);
         let [width, height] = self.display.size().map(f64::from);
         let mut looks = self.renderer.settings();
         looks.quality = quality;
         looks.resolution = (most_pixels / (width * height)).sqrt().clamp(0.1, 1.0);
-        self.renderer.set_settings(looks)?;
-        Ok(self.stage.streamer.set_detail(detail)?)
+        Ok(self.renderer.set_settings(looks)?)
     }
 }
 
