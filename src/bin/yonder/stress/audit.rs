@@ -3,19 +3,23 @@
 use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 use yonder::stream::{ChunkId, ChunkKey, ChunkSource, Surroundings};
-use yonder::{Event, Part, World};
+use yonder::{Event, Rect, World};
 
-use super::scenario::Watcher;
+use super::accuracy::Probes;
+use super::watcher::Watcher;
 
 /// Shown chunks are looked for this many metres beyond what the source lists as in view.
 const SEARCH_MARGIN: f64 = 200.0;
 
-struct Held {
+pub struct Held {
     key: ChunkKey,
     bytes: usize,
     revision: u64,
-    /// Its square, if it is of the ground.
-    ground: Option<yonder::Rect>,
+    pub footprint: Rect,
+    pub heights: [f64; 2],
+    pub split_distance: f32,
+    /// If it is of the ground.
+    probes: Option<Box<Probes>>,
     is_shown: bool,
     was_shown: bool,
 }
@@ -24,6 +28,10 @@ struct Held {
 #[derive(Default)]
 pub struct Audit {
     held: FxHashMap<ChunkId, Held>,
+    /// The chunks of each key, oldest first.
+    copies: FxHashMap<ChunkKey, Vec<ChunkId>>,
+    /// The roots that were covered at the last inspection, in order.
+    covered: Vec<ChunkKey>,
     /// How many chunks of each key are shown.
     shown: FxHashMap<ChunkKey, usize>,
     /// Every key that was ever loaded, where rebuilds are counted.
@@ -37,31 +45,52 @@ pub struct Audit {
 /// What one frame looks like.
 pub struct Picture {
     pub has_hole: bool,
+    /// Whether some hole was covered in the last frame, so that it is not merely late.
+    pub has_lost_ground: bool,
     pub has_overlap: bool,
 }
 
 impl Audit {
-    pub fn record(&mut self, event: &Event) {
+    pub fn record(&mut self, world: &World, event: &Event) {
         let is_in_order = match event {
             Event::Load(chunk) => {
                 let (key, bytes, revision) = (chunk.key(), chunk.bytes(), chunk.revision());
-                let ground = (chunk.part == Part::Terrain).then(|| chunk.footprint());
                 self.bytes += bytes;
                 self.rebuilds +=
                     u64::from(self.history.as_mut().is_some_and(|all| !all.insert(key)));
-                let held = Held { key, bytes, revision, ground, is_shown: false, was_shown: false };
+                let held = Held {
+                    key,
+                    bytes,
+                    revision,
+                    footprint: chunk.footprint(),
+                    heights: chunk.heights(),
+                    split_distance: chunk
+                        .split_distance()
+                        .max(world.plan(key).split_distance as f32),
+                    probes: Probes::of(chunk),
+                    is_shown: false,
+                    was_shown: false,
+                };
+                self.copies.entry(key).or_default().push(chunk.id());
                 self.held.insert(chunk.id(), held).is_none()
             }
             Event::Show(id) => self.set_shown(*id, true),
             Event::Hide(id) => self.set_shown(*id, false),
-            Event::Unload(id) => {
-                let held = self.held.remove(id);
-                self.bytes -= held.as_ref().map_or(0, |held| held.bytes);
-                held.is_some_and(|held| !held.is_shown)
-            }
+            Event::Unload(id) => self.unload(*id).is_some_and(|held| !held.is_shown),
             _ => true,
         };
         self.disorders += u64::from(!is_in_order);
+    }
+
+    fn unload(&mut self, id: ChunkId) -> Option<Held> {
+        let held = self.held.remove(&id)?;
+        self.bytes -= held.bytes;
+        let copies = self.copies.get_mut(&held.key)?;
+        copies.retain(|copy| *copy != id);
+        if copies.is_empty() {
+            self.copies.remove(&held.key);
+        }
+        Some(held)
     }
 
     fn set_shown(&mut self, id: ChunkId, is_shown: bool) -> bool {
@@ -81,6 +110,14 @@ impl Audit {
         self.shown.contains_key(&key)
     }
 
+    pub fn newest(&self, key: ChunkKey) -> Option<&Held> {
+        self.held.get(self.copies.get(&key)?.last()?)
+    }
+
+    pub fn shown_ground(&self) -> impl Iterator<Item = &Probes> {
+        self.held.values().filter(|held| held.is_shown).filter_map(|held| held.probes.as_deref())
+    }
+
     pub fn loaded(&self) -> usize {
         self.held.len()
     }
@@ -92,35 +129,52 @@ impl Audit {
 
     /// The key and the revision of the ground that is shown at a place.
     pub fn ground_at(&self, place: DVec2) -> Option<(ChunkKey, u64)> {
-        let holds = |held: &&Held| held.ground.is_some_and(|square| square.distance(place) == 0.0);
+        let holds = |held: &&Held| held.probes.is_some() && held.footprint.distance(place) == 0.0;
         let held = self.held.values().filter(|held| held.is_shown).find(holds)?;
         Some((held.key, held.revision))
     }
 
     /// A root in view has a hole unless it or all its children are covered. A shown chunk that the
     /// search for those never meets lies under another.
-    pub fn inspect(&self, world: &World, watchers: &[Watcher]) -> Picture {
-        let (mut has_hole, mut met) = (false, 0);
+    pub fn inspect(&mut self, world: &World, watchers: &[Watcher]) -> Picture {
+        let (mut has_hole, mut has_lost_ground, mut met) = (false, false, 0);
+        let (was_covered, mut keys) = (std::mem::take(&mut self.covered), Vec::new());
         for root in roots(world, watchers) {
             let plan = world.plan(root);
-            let is_needed = is_within(watchers, &plan.footprint, plan.visible_distance);
-            has_hole |= !self.is_covered(world, root, &mut met) && is_needed;
+            if self.is_covered(world, root, &mut met, &mut keys) {
+                self.covered.push(root);
+            } else if is_within(watchers, &plan.footprint, plan.visible_distance) {
+                has_hole = true;
+                has_lost_ground |= was_covered.binary_search(&root).is_ok();
+            }
         }
-        Picture { has_hole, has_overlap: met != self.shown.values().sum::<usize>() }
+        let has_overlap = met != self.shown.values().sum::<usize>();
+        Picture { has_hole, has_lost_ground, has_overlap }
     }
 
     pub fn covers(&self, world: &World, key: ChunkKey) -> bool {
-        self.is_covered(world, key, &mut 0)
+        self.is_covered(world, key, &mut 0, &mut Vec::new())
     }
 
-    fn is_covered(&self, world: &World, key: ChunkKey, met: &mut usize) -> bool {
+    /// `keys` holds the children of each chunk on the way down.
+    fn is_covered(
+        &self,
+        world: &World,
+        key: ChunkKey,
+        met: &mut usize,
+        keys: &mut Vec<ChunkKey>,
+    ) -> bool {
         if self.is_shown(key) {
             *met += 1;
             return true;
         }
-        let mut children = Vec::new();
-        world.children(key, &mut children);
-        !children.is_empty() && children.iter().all(|&child| self.is_covered(world, child, met))
+        let first = keys.len();
+        world.children(key, keys);
+        let mut children = first..keys.len();
+        let is_covered =
+            !children.is_empty() && children.all(|at| self.is_covered(world, keys[at], met, keys));
+        keys.truncate(first);
+        is_covered
     }
 }
 
@@ -137,7 +191,7 @@ pub fn roots(world: &World, watchers: &[Watcher]) -> Vec<ChunkKey> {
 }
 
 /// Whether any viewer sees `area`, and is nearer to it than `distance`.
-pub fn is_within(watchers: &[Watcher], area: &yonder::Rect, distance: f64) -> bool {
+pub fn is_within(watchers: &[Watcher], area: &Rect, distance: f64) -> bool {
     watchers.iter().any(|watcher| area.distance(watcher.at) < distance.min(watcher.range))
 }
 
@@ -152,23 +206,25 @@ mod tests {
     #[test]
     fn a_chunk_too_few_is_a_hole_and_one_too_many_an_overlap() {
         let world = World::builder().terrain(Terrain::flat(0.0)).build().unwrap();
-        let watchers = [Watcher { at: DVec2::splat(5.0), velocity: DVec2::ZERO, range: 100.0 }];
-        let viewers = watchers.map(|watcher| watcher.viewer());
+        let watchers = [Watcher::at_rest(DVec2::splat(5.0), 100.0)];
+        let viewers = watchers.map(|watcher| watcher.viewer(false));
         let (mut streamer, mut audit) =
             (Streamer::new(&world, StreamSettings::default()).unwrap(), Audit::default());
         streamer.settle(&viewers, Duration::from_secs(120)).unwrap();
-        streamer.update(&viewers).for_each(|event| audit.record(&event));
+        streamer.update(&viewers).for_each(|event| audit.record(&world, &event));
         let find =
             |is_shown| *audit.held.iter().find(|(_, held)| held.is_shown == is_shown).unwrap().0;
         let (shown, hidden) = (find(true), find(false));
         let mut after = |event| {
-            audit.record(&event);
-            let Picture { has_hole, has_overlap } = audit.inspect(&world, &watchers);
-            (has_hole, has_overlap, audit.disorders)
+            audit.record(&world, &event);
+            let Picture { has_hole, has_lost_ground, has_overlap } =
+                audit.inspect(&world, &watchers);
+            ([has_hole, has_lost_ground], has_overlap, audit.disorders)
         };
-        assert_eq!(after(Event::Show(hidden)), (false, true, 0));
-        assert_eq!(after(Event::Hide(hidden)), (false, false, 0));
-        assert!(after(Event::Hide(shown)).0);
-        assert_eq!(after(Event::Hide(shown)).2, 1);
+        assert_eq!(after(Event::Show(hidden)), ([false; 2], true, 0));
+        assert_eq!(after(Event::Hide(hidden)), ([false; 2], false, 0));
+        assert_eq!(after(Event::Hide(shown)).0, [true, true]);
+        let (holes, _, disorders) = after(Event::Hide(shown));
+        assert_eq!((holes, disorders), ([true, false], 1));
     }
 }

@@ -1,5 +1,6 @@
 //! `yonder stress`: streams a scenario at a paced 60 Hz, and reports how the swaps went.
 
+mod accuracy;
 mod audit;
 mod edits;
 mod latency;
@@ -8,6 +9,7 @@ mod report;
 mod run;
 mod scenario;
 mod trouble;
+mod watcher;
 
 use std::path::PathBuf;
 
@@ -28,7 +30,7 @@ pub struct Args {
     /// What the viewers do
     #[arg(long, value_name = "NAME", value_enum, default_value_t = Scenario::Cruise)]
     scenario: Scenario,
-    /// How long to run, once the first view is complete
+    /// How long to run, at 60 frames a second, once the first view is complete
     #[arg(long, value_name = "T", default_value = "10", allow_hyphen_values = true, value_parser = number(0.01, 86_400.0))]
     seconds: f64,
     /// Metres per second, in place of the scenario's own
@@ -49,6 +51,9 @@ pub struct Args {
     /// The chunks that one update may unload [default: 1024]
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     unload_budget: Option<usize>,
+    /// Stream without the opt-ins: ordinary meshes, and viewers with no height or direction
+    #[arg(long)]
+    plain: bool,
     /// Upload the chunks to OpenGL too
     #[arg(long)]
     gl: bool,

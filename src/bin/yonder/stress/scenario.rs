@@ -1,9 +1,10 @@
 //! Where the viewers are in each frame.
 
-use glam::{DVec2, DVec3};
-use yonder::{Result, Viewer, World};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use yonder::{Result, World};
 
 use super::RATE;
+use super::watcher::Watcher;
 use crate::world_args::Start;
 
 /// Metres. Over land a viewer follows a circle this wide, so that it meets the grid at every angle.
@@ -16,6 +17,8 @@ const CROWD: usize = 64;
 /// The share of the view distance that the members of a crowd see, in turn.
 const CROWD_RANGES: [f64; 4] = [1.0, 1.0 / 64.0, 1.0 / 16.0, 1.0 / 32.0];
 const FARTHEST: f64 = 1e9;
+/// Metres from the ground, the road or the floor up to an eye.
+const EYE_HEIGHT: f64 = 2.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Scenario {
@@ -35,6 +38,8 @@ pub enum Scenario {
     Faulty,
     /// An edit in every frame
     Edit,
+    /// All the others in a seeded order, with no pause between frames
+    Soak,
 }
 
 impl Scenario {
@@ -47,32 +52,21 @@ impl Scenario {
             Self::Cruise | Self::Starve | Self::Faulty => 100.0,
             Self::Dash => 1000.0,
             Self::Zigzag | Self::Crowd | Self::Edit => 30.0,
-            Self::Teleport => 0.0,
+            Self::Teleport | Self::Soak => 0.0,
         }
-    }
-}
-
-/// A viewer, in a form that the audit can read.
-#[derive(Debug, Clone, Copy)]
-pub struct Watcher {
-    pub at: DVec2,
-    pub velocity: DVec2,
-    pub range: f64,
-}
-
-impl Watcher {
-    pub fn viewer(&self) -> Viewer {
-        let in_space = |on_map: DVec2| DVec3::new(on_map.x, 0.0, on_map.y);
-        Viewer::at(in_space(self.at)).moving(in_space(self.velocity)).range(self.range)
     }
 }
 
 pub struct Script {
     world: World,
-    scenario: Scenario,
+    pub scenario: Scenario,
     start: Start,
     speed: f64,
     range: f64,
+    /// The metres that earlier parts of a soak have covered.
+    behind: f64,
+    /// The way that a viewer at rest faces.
+    heading: DVec2,
     pub random: fastrand::Rng,
 }
 
@@ -86,7 +80,24 @@ impl Script {
             _ => start,
         };
         let random = fastrand::Rng::with_seed(world.seed());
-        Self { world: world.clone(), scenario, start, speed, range, random }
+        Self {
+            world: world.clone(),
+            scenario,
+            start,
+            speed,
+            range,
+            behind: 0.0,
+            heading: DVec2::X,
+            random,
+        }
+    }
+
+    /// Goes on with another scenario, from where this one is after `frames`.
+    pub fn change(&mut self, frames: u64, scenario: Scenario, speed: f64) {
+        if self.scenario != Scenario::Zigzag {
+            self.behind += self.speed * frames as f64 / RATE;
+        }
+        (self.scenario, self.speed) = (scenario, speed);
     }
 
     /// The frames after which `zigzag` has been to both ends, both ways.
@@ -104,6 +115,7 @@ impl Script {
             }
             _ => Start::Land(Some([anywhere(), anywhere()])),
         };
+        self.heading = DVec2::from_angle(std::f64::consts::TAU * self.random.f64());
     }
 
     pub fn watchers(&self, frame: u64) -> Result<Vec<Watcher>> {
@@ -116,15 +128,23 @@ impl Script {
         let at = self.place(index, self.speed * seconds)?;
         let next = self.place(index, self.speed * (seconds + MOMENT))?;
         let range = (self.range * CROWD_RANGES[index % CROWD_RANGES.len()]).max(1.0);
-        Ok(Watcher { at, velocity: (next - at) / MOMENT, range })
+        let velocity = (next - at).xz() / MOMENT;
+        let heading = velocity.normalize_or(self.heading);
+        Ok(Watcher {
+            height: at.y + EYE_HEIGHT,
+            velocity,
+            heading,
+            ..Watcher::at_rest(at.xz(), range)
+        })
     }
 
-    /// Where a viewer is after so many metres.
-    fn place(&self, index: usize, metres: f64) -> Result<DVec2> {
-        let along = match self.scenario {
-            Scenario::Zigzag => to_and_fro(metres + SWING, 2.0 * SWING) - SWING,
-            _ => metres + 60.0 * index as f64,
-        };
+    /// The point under a viewer after so many metres.
+    fn place(&self, index: usize, metres: f64) -> Result<DVec3> {
+        let along = self.behind
+            + match self.scenario {
+                Scenario::Zigzag => to_and_fro(metres + SWING, 2.0 * SWING) - SWING,
+                _ => metres + 60.0 * index as f64,
+            };
         let way = if index.is_multiple_of(2) { along } else { -along };
         let place = match self.start {
             Start::Land(place) => {
@@ -132,7 +152,8 @@ impl Script {
                 let heading = DVec2::from_angle(2.4 * index as f64);
                 let turned = DVec2::from_angle(along / TURN_RADIUS);
                 let offset = DVec2::new(turned.y, 1.0 - turned.x) * TURN_RADIUS;
-                return Ok(DVec2::from(place.unwrap_or_default()) + heading.rotate(offset));
+                let place = DVec2::from(place.unwrap_or_default()) + heading.rotate(offset);
+                Start::Land(Some(place.into()))
             }
             Start::Terminal(station) => Start::Terminal(station + way),
             Start::Track(station) => {
@@ -143,8 +164,7 @@ impl Script {
                 )
             }
         };
-        let [x, _, z] = place.surface(&self.world)?;
-        Ok(DVec2::new(x, z))
+        Ok(place.surface(&self.world)?.into())
     }
 }
 

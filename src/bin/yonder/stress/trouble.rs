@@ -1,7 +1,7 @@
 //! A world whose builds can be made to panic and to stall.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
 use yonder::stream::{ChunkData, ChunkKey, ChunkPlan, ChunkSource, Surroundings};
@@ -13,13 +13,19 @@ const STALL: Duration = Duration::from_millis(50);
 #[derive(Clone)]
 pub struct Troubled {
     pub world: World,
-    /// Counts the builds, if there is to be trouble.
-    builds: Option<Arc<AtomicU64>>,
+    is_faulty: Arc<AtomicBool>,
+    /// Counts the builds while there is trouble.
+    builds: Arc<AtomicU64>,
 }
 
 impl Troubled {
-    pub fn new(world: World, is_faulty: bool) -> Self {
-        Self { world, builds: is_faulty.then(Arc::default) }
+    pub fn new(world: World) -> Self {
+        Self { world, is_faulty: Arc::default(), builds: Arc::default() }
+    }
+
+    /// For its clones too.
+    pub fn set_faulty(&self, is_faulty: bool) {
+        self.is_faulty.store(is_faulty, Ordering::Relaxed);
     }
 }
 
@@ -37,7 +43,8 @@ impl ChunkSource for Troubled {
     }
 
     fn build(&self, key: ChunkKey, data: &mut ChunkData) -> Result<()> {
-        match self.builds.as_ref().map(|builds| builds.fetch_add(1, Ordering::Relaxed) % 100) {
+        let is_faulty = self.is_faulty.load(Ordering::Relaxed);
+        match is_faulty.then(|| self.builds.fetch_add(1, Ordering::Relaxed) % 100) {
             // It unwinds as `panic!` does, but prints nothing.
             Some(33) => std::panic::resume_unwind(Box::new(STAGED)),
             Some(83) => std::thread::sleep(STALL),
