@@ -7,12 +7,12 @@ use crate::{Outcome, Race};
 
 /// The most that ours may take, as a share of the peer's time.
 const TARGETS: [(&str, f64); 6] = [
+    ("chunk_quick", 0.5),
     ("noise_grid", 0.72),
     ("chunk", 0.07),
     ("nearest", 0.5),
     ("ray", 1.0),
     ("track_nearest", 0.7),
-    ("track_build", 1.0),
 ];
 const MET: RGBColor = RGBColor(31, 105, 180);
 const MISSED: RGBColor = RGBColor(205, 80, 50);

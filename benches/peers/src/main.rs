@@ -9,6 +9,7 @@ mod edits;
 mod locality;
 mod meshing;
 mod places;
+mod quick;
 mod race;
 mod rough;
 mod streaming;

@@ -1,28 +1,25 @@
-//! `noise_grid` and `chunk`: making the ground.
+//! `noise_grid`, `chunk` and `chunk_quick`: making the ground.
 
 use std::hint::black_box;
 
 use glam::Vec3;
 use noise::{MultiFractal, NoiseFn};
-use quick_noise::simd::{Arch, SimdSliceIterExt, dispatch_simd};
-use quick_noise::{BatchNoise, Fbm, Simplex};
-use yonder::noise::{Fractal, NoiseGrid, SimdLevel, simd_level};
+use yonder::noise::{Fractal, NoiseGrid, simd_level};
 use yonder::stream::{ChunkData, ChunkKey, ChunkSource};
 use yonder::{Event, StreamSettings, Streamer, Terrain, Viewer, World};
 
+use crate::quick::{self, OCTAVES, SIDE};
 use crate::{Outcome, Race};
 
-const OCTAVES: usize = 8;
 const GRID: usize = 64;
 const GRIDS: usize = 4;
-/// Vertices along the side of a chunk.
-const SIDE: usize = 33;
 
 pub fn run(race: &mut Race) -> Outcome {
     noise_grid(race)?;
     if race.wants("chunk") {
         chunk(race, "chunk", Terrain::hills().without_scatter())?;
         chunk(race, "chunk_with_scatter", Terrain::hills())?;
+        chunk_quick(race)?;
     }
     Ok(())
 }
@@ -38,45 +35,9 @@ fn noise_grid(race: &mut Race) -> Outcome {
     let xs: Vec<f32> = (0..GRID * GRID).map(|index| (index % GRID) as f32).collect();
     let zs: Vec<f32> = (0..GRID * GRID).map(|index| (index / GRID) as f32).collect();
     let (level, mut values) = (simd_level()?, vec![0.0; GRID * GRID]);
-    let theirs = || (0..GRIDS).for_each(|_| at_its_best(level, &xs, &zs, black_box(&mut values)));
+    let theirs = || (0..GRIDS).for_each(|_| quick::noise(level, &xs, &zs, black_box(&mut values)));
     race.run("noise_grid", "quick-noise 0.3 batch simplex, value only", GRIDS, ours, theirs);
     Ok(())
-}
-
-#[inline(always)]
-fn quick_grid<A: Arch>(xs: &[f32], zs: &[f32], values: &mut [f32]) {
-    BatchNoise::<2, Fbm, Simplex>::builder(xs.simd_iter::<A>(), zs.simd_iter::<A>())
-        .octaves(OCTAVES)
-        .frequency(1.0 / 300.0)
-        .fill(values);
-}
-
-#[dispatch_simd(A)]
-fn self_dispatched(xs: &[f32], zs: &[f32], values: &mut [f32]) {
-    quick_grid::<A>(xs, zs, values);
-}
-
-/// Runs the peer at the vector level that Yonder has. Its own dispatch leaves AVX-512BW off, which
-/// turns its byte shuffles into calls and makes it half as slow again, so it is given that too.
-fn at_its_best(level: SimdLevel, xs: &[f32], zs: &[f32], values: &mut [f32]) {
-    #[cfg(target_arch = "x86_64")]
-    {
-        use fearless_simd::{Level, Simd};
-        use quick_noise::simd::{Avx2, Avx512};
-        if let (SimdLevel::Avx512, Some(token)) = (level, Level::new().as_avx512()) {
-            return token.vectorize(
-                #[inline(always)]
-                || quick_grid::<Avx512>(xs, zs, values),
-            );
-        }
-        if let (SimdLevel::Avx2, Some(token)) = (level, Level::new().as_avx2()) {
-            return token.vectorize(
-                #[inline(always)]
-                || quick_grid::<Avx2>(xs, zs, values),
-            );
-        }
-    }
-    self_dispatched(xs, zs, values);
 }
 
 /// The keys of every 61st chunk of a whole view, so that all levels have their true share.
@@ -119,6 +80,23 @@ fn chunk(race: &mut Race, name: &str, terrain: Terrain) -> Outcome {
     };
     let peer = "noise 0.9 Fbm<Simplex> with averaged triangle normals";
     race.run(name, peer, keys.len(), || build_all(&world, &keys, &mut data), theirs);
+    Ok(())
+}
+
+fn chunk_quick(race: &mut Race) -> Outcome {
+    let world = World::builder().seed(7).terrain(Terrain::hills().without_scatter()).build()?;
+    let (keys, mut data) = (keys_in_view(&world)?, ChunkData::default());
+    let squares = keys.iter().map(|&key| world.plan(key).footprint);
+    let chunks: Vec<_> =
+        squares.map(|square| quick::Square::new(square.min, square.size()[0])).collect();
+    let (level, mut ground) = (simd_level()?, quick::Ground::new());
+    race.run(
+        "chunk_quick",
+        "quick-noise 0.3 batch simplex with normals from the grid",
+        keys.len(),
+        || build_all(&world, &keys, &mut data),
+        || chunks.iter().for_each(|square| black_box(&mut ground).fill(level, square)),
+    );
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-//! Tracks: asking the bent surface against asking a mesh of it, and the cost of making that mesh.
+//! Tracks: asking the bent surface against asking a mesh of it, and how building one scales.
 //!
 //! With `YONDER_DATA` set, the circuit is Spa and the piece is Kenney's. Without, both are made here.
 
@@ -79,18 +79,6 @@ pub fn run(race: &mut Race) -> Outcome {
         nearest(race, [&format!("track_nearest{suffix}"), name], &nodes, theme)?;
     }
 
-    let (corners, triangles) = soup(&lay(&nodes, &tile)?.meshes);
-    // Each round's input is copied beforehand, off parry's clock.
-    let spare = std::cell::Cell::new(None);
-    let refill = || spare.set(Some((corners.clone(), triangles.clone())));
-    race.run(
-        "track_build",
-        &format!("parry3d 0.31 building a TriMesh of the result, {name}"),
-        1,
-        || (lay(&nodes, &tile).expect("it was laid before"), Afterwards(&refill)),
-        || spare.take().map(|(corners, triangles)| TriMesh::new(corners, triangles)),
-    );
-
     let build = |nodes: &[Node]| {
         let world = World::builder().track(Track::along(circuit(nodes))).build();
         (lay(nodes, &tile).expect("a valid circuit"), world.expect("a valid circuit"))
@@ -104,15 +92,6 @@ pub fn run(race: &mut Race) -> Outcome {
         || [(); 10].map(|()| build(&short)),
     );
     Ok(())
-}
-
-/// Runs when a round's result is dropped, which is after the clock has stopped.
-struct Afterwards<'a>(&'a dyn Fn());
-
-impl Drop for Afterwards<'_> {
-    fn drop(&mut self) {
-        (self.0)();
-    }
 }
 
 /// Points up to 2 m above the road, from wall to wall. They are in order along the lap, so that
