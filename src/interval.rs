@@ -59,6 +59,12 @@ impl Interval {
         self.hull(Self::point(value))
     }
 
+    /// What both hold. Its width is negative if that is nothing.
+    #[inline(always)]
+    pub fn overlap(self, other: Self) -> Self {
+        Self::new(greater(self.low, other.low), lesser(self.high, other.high))
+    }
+
     /// What is left of it within `limits`; the nearer limit if nothing is.
     #[inline(always)]
     pub fn clamp(self, limits: Self) -> Self {

@@ -28,6 +28,12 @@ pub(crate) trait Advancing {
     }
 
     fn nearest(&mut self, center: DVec3, reach: f64) -> Result<Option<Contact>>;
+
+    /// Metres by which something may be nearer than the last answer, or than its reach. It is a
+    /// share of the gap.
+    fn doubt(&self) -> f64 {
+        0.0
+    }
 }
 
 impl<F: FnMut(DVec3, f64) -> Result<Option<Contact>>> Advancing for F {
@@ -64,8 +70,11 @@ pub(crate) fn advance_with(
         let mut step = gap;
         if gap == 0.0 {
             gap = stride.min(cast.reach - travelled + TOUCH);
+            let found = solid.nearest(center, gap + cast.radius)?;
+            let doubt = solid.doubt();
+            gap -= doubt;
             step = gap;
-            if let Some(contact) = solid.nearest(center, gap + cast.radius)? {
+            if let Some(contact) = found {
                 let distance = contact.distance.abs();
                 gap = distance - cast.radius;
                 if gap < -TOUCH && travelled - clear > TOUCH {
@@ -96,7 +105,9 @@ pub(crate) fn advance_with(
                     }));
                 }
                 (side, last) = (contact.distance, travelled);
-                let safe = (distance * distance - waist * waist).sqrt().max(gap + GRAZE);
+                gap -= doubt;
+                let empty = distance - doubt;
+                let safe = (empty * empty - waist * waist).sqrt().max(gap + GRAZE);
                 step = to_plane.min(safe).min((blocked - travelled) / 2.0).max(gap);
             }
         }

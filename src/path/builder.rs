@@ -171,8 +171,12 @@ impl PathBuilder {
             let last = knots.len() - 1;
             knots[last] = super::Knot { warning: None, ..knots[0] };
         }
-        let crossings = crossing::open_crossings(&mut knots, closed);
-        if flush::lay_flush(&mut knots, &crossings, closed) {
+        // Laying a crossing flush changes how far its decks overlap, and can make another.
+        for _ in 0..3 {
+            let crossings = crossing::open_crossings(&mut knots, closed);
+            if !flush::lay_flush(&mut knots, &crossings, closed) {
+                break;
+            }
             ease::narrow(&mut knots, closed, margin)?;
         }
         Ok(Path::from_knots(&knots, closed, node_count))

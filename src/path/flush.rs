@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::Knot;
-use super::crossing::{Branch, Crossing};
+use super::crossing::{Branch, Crossing, STEEPEST};
 use super::knot::lengths;
 use super::span::{Ring, hermite, join};
 
@@ -14,8 +14,6 @@ const RAMP: f64 = 30.0;
 /// Metres that a ramp grows by for each metre of lift, and for a grade or a roll of 1.
 const RAMP_PER_LIFT: f64 = 25.0;
 const RAMP_PER_SLOPE: f64 = 200.0;
-/// The cosine of the steepest deck that another can be laid flush with.
-const STEEPEST: f64 = 0.5;
 
 /// The mean of the tangent planes of some decks.
 #[derive(Clone, Copy, Default)]
@@ -123,7 +121,7 @@ fn leaders(knots: &[Knot], crossings: &[Crossing], closed: bool) -> Vec<usize> {
     let mut claims = vec![None; knots.len()];
     for (number, crossing) in crossings.iter().enumerate() {
         for branch in &crossing.branches {
-            for knot in crossing.within(knots, branch.span, closed, RAMP / 2.0).knots() {
+            for knot in crossing.within(knots, branch, closed, RAMP / 2.0).knots() {
                 if let Some(other) = claims[knot].replace(number) {
                     let [a, b] = [number, other].map(|at| leader(&mut leaders, at));
                     leaders[a.max(b)] = a.min(b);

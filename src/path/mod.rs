@@ -30,6 +30,7 @@ pub use builder::PathBuilder;
 pub use curve::{Frame, Path, Warning, WarningKind};
 pub use frames::Framing;
 pub(crate) use knot::Knot;
+pub(crate) use node::WIDTHS;
 pub use node::{Node, Variant};
 pub(crate) use sample::{Cursor, Fineness, Place, TOLERANCES};
 pub use section::Section;

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use crate::error::{Result, check_point, check_range};
 
 /// Metres: from a cable to a runway apron.
-pub(super) const WIDTHS: RangeInclusive<f64> = 0.01..=1000.0;
+pub(crate) const WIDTHS: RangeInclusive<f64> = 0.01..=1000.0;
 /// Radians: room for a corkscrew of many turns.
 pub(super) const BANKS: RangeInclusive<f64> = -100.0 * TAU..=100.0 * TAU;
 

@@ -17,6 +17,8 @@ use crate::surface::{Earthwork, Rect};
 /// Metres under the hall's ground: the paving, and the land under that.
 pub(super) const DROP: f64 = 0.05;
 const LAND_DROP: f64 = 0.14;
+/// Metres of paving, where there is no land under it.
+pub(super) const THICKNESS: f64 = LAND_DROP - DROP;
 /// Metres of level grass beyond the paving.
 const VERGE: f64 = 12.0;
 /// Metres beyond the outermost wall: the taxi line, and the middle of a runway.

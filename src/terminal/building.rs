@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::collide::Undercut;
 use super::layout::Layout;
 use super::pose::Pose;
 use super::stretch::Stretch;
@@ -37,6 +38,7 @@ const FREEBOARD: f64 = 3.0;
 #[derive(Clone)]
 pub struct Building {
     pub(super) layout: Arc<Layout>,
+    pub(super) undercut: Undercut,
 }
 
 /// The middle of the hall or of a floor, at one station.
@@ -85,7 +87,8 @@ impl Building {
             None => mean_height(ground, terminal.settings.start)?
                 .max(water.map_or(f64::MIN, |level| level + FREEBOARD)),
         };
-        Ok(Self { layout: Arc::new(Layout::new(terminal, seed, elevation)?) })
+        let layout = Arc::new(Layout::new(terminal, seed, elevation)?);
+        Ok(Self { undercut: Undercut(layout.clone()), layout })
     }
 
     /// The middle of the hall, on its ground.

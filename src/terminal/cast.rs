@@ -135,16 +135,16 @@ impl Clip<'_> {
 
 impl<'a> Caster<'a> {
     /// How far `cast` can surely go on from `travelled`, and whether it may touch something there.
-    pub fn free(layout: &Layout, cast: &'a Cast, travelled: f64) -> (f64, bool) {
+    pub fn free(layout: &Layout, cast: &'a Cast, travelled: f64, paving: f64) -> (f64, bool) {
         let end = travelled + STRETCH.max(cast.radius).min(cast.reach - travelled + MARGIN);
         let (apron, room) = (&layout.apron, Interval::within(cast.radius + MARGIN));
-        let under = Interval::new(f64::NEG_INFINITY, apron.top) + room;
+        let under = Interval::new(apron.top - paving, apron.top) + room;
         let across = Interval::within(apron.half_width) + apron.axis + room;
         let mut caster = Self { cast, free: Interval::new(travelled, end), limit: 0.0 };
-        let (paved, beside) =
-            (caster.passage(under), Cast::passage(cast.origin.z, cast.direction.z, across));
-        if greater(paved.low, beside.low) <= lesser(paved.high, beside.high) {
-            caster.free.high = greater(paved.low, beside.low);
+        let beside = Cast::passage(cast.origin.z, cast.direction.z, across);
+        let paved = caster.passage(under).overlap(beside);
+        if paved.width() >= 0.0 {
+            caster.free.high = paved.low;
         }
         caster.limit = caster.free.width() / 2.0 + cast.radius + MARGIN;
         layout.visit(cast.at(travelled + caster.free.width() / 2.0), &mut caster);
@@ -154,8 +154,7 @@ impl<'a> Caster<'a> {
     /// What is still free of the distances at which its centre is at these heights.
     #[inline]
     fn passage(&self, heights: Interval) -> Interval {
-        let all = Cast::passage(self.cast.origin.y, self.cast.direction.y, heights);
-        Interval::new(greater(all.low, self.free.low), lesser(all.high, self.free.high))
+        Cast::passage(self.cast.origin.y, self.cast.direction.y, heights).overlap(self.free)
     }
 
     /// Stops where the cast may touch `solid`, whose origin is at the height `base`.

@@ -54,6 +54,43 @@ impl Extremes {
     }
 }
 
+/// The least and the greatest value so far in each column.
+struct Spreads([Vec<f32>; 2]);
+
+impl Spreads {
+    fn new(width: usize) -> Self {
+        Self([f32::INFINITY, f32::NEG_INFINITY].map(|none| vec![none; width]))
+    }
+
+    /// Takes in a least and a greatest for each column.
+    #[inline(always)]
+    fn include(&mut self, values: impl Iterator<Item = [f32; 2]>) {
+        let [lows, highs] = &mut self.0;
+        for ((low, high), [least, most]) in lows.iter_mut().zip(highs).zip(values) {
+            *low = if least < *low { least } else { *low };
+            *high = if most > *high { most } else { *high };
+        }
+    }
+
+    #[inline(always)]
+    fn over(&self, first: usize, count: usize) -> Interval {
+        let columns = self.0[0][first..first + count].iter().zip(&self.0[1][first..]);
+        columns.fold(Interval::EMPTY, |all, (&low, &high)| {
+            all.hull(Interval::new(low.into(), high.into()))
+        })
+    }
+}
+
+/// The least and the greatest second derivative between the middle two of four heights.
+#[inline(always)]
+fn curvatures([a, b, c, d]: [&[f32]; 4]) -> impl Iterator<Item = [f32; 2]> {
+    a.iter().zip(b).zip(c).zip(d).map(|(((a, b), c), d)| {
+        let (first, second) = ((a - b) - (b - c), (b - c) - (c - d));
+        let (middle, half) = (0.5 * (first + second), 1.5 * (first - second).abs());
+        [middle - half, middle + half]
+    })
+}
+
 impl Samples {
     /// The column or row that stands for one that may be beyond the edges.
     #[inline(always)]
@@ -63,9 +100,10 @@ impl Samples {
         (if is_inside { index } else { last - (index.rem_euclid(2 * last) - last).abs() }) as usize
     }
 
-    /// Over a part of the spline that is given in cells, and touches at most `SIDE` − 3 each way.
+    /// Over a part of the spline that is given in cells, and touches at most [`DIRECT`] each way.
     #[inline]
-    fn extremes<const SIDE: usize>(&self, part: [Interval; 2], cells: [[i64; 2]; 2]) -> Extremes {
+    fn extremes(&self, part: [Interval; 2], cells: [[i64; 2]; 2]) -> Extremes {
+        const SIDE: usize = DIRECT as usize + 3;
         let counts = cells.map(|[first, last]| (last - first) as usize + 4);
         let columns: [usize; SIDE] =
             std::array::from_fn(|column| self.mirrored(0, cells[0][0] - 1 + column as i64));
@@ -84,7 +122,7 @@ impl Samples {
                     twist.including(rows[1][at] - rows[1][at - 1] - rows[0][at] + rows[0][at - 1]);
             }
         }
-        let [along_x, along_z] = [0, 1].map(|axis| {
+        let along = [0, 1].map(|axis| {
             let height = |line: usize, at: usize| {
                 if axis == 0 { heights[line][at] } else { heights[at][line] }
             };
@@ -98,7 +136,45 @@ impl Samples {
                     all = all.hull(shares * (3.0 * (second - first)) + (2.0 * first - second));
                 }
             }
-            all.widened(OVERSHOOT[0]) * (1.0 / (self.spacing[axis] * self.spacing[axis]))
+            all
+        });
+        self.interpolated(range, along, twist)
+    }
+
+    /// The same for each block of a row of them, with every column at once.
+    fn row_of_blocks(&self, row: usize, blocks: &mut Vec<[f32; 4]>) {
+        let width = (self.size[0] - 1).next_multiple_of(BLOCK) + 3;
+        let lines: [Vec<f32>; BLOCK + 3] = std::array::from_fn(|line| {
+            let first = self.mirrored(1, (row * BLOCK + line) as i64 - 1) * self.size[0];
+            let stored = &self.heights[first..first + self.size[0]];
+            let after = (self.size[0]..width - 1).map(|at| stored[self.mirrored(0, at as i64)]);
+            [stored[1]].into_iter().chain(stored.iter().copied()).chain(after).collect()
+        });
+        let [mut range, mut along_x, mut along_z, mut twist] =
+            [(); 4].map(|()| Spreads::new(width));
+        for line in &lines {
+            range.include(line.iter().map(|&height| [height; 2]));
+            along_x.include(curvatures([0, 1, 2, 3].map(|step| &line[step..])));
+        }
+        for [a, b, c, d] in lines.array_windows() {
+            along_z.include(curvatures([a, b, c, d]));
+        }
+        for [north, south] in lines.array_windows() {
+            let sides = north.array_windows().zip(south.array_windows());
+            twist.include(sides.map(|([a, b], [c, d])| [(d - c) - (b - a); 2]));
+        }
+        blocks.extend((0..width - 3).step_by(BLOCK).map(|first| {
+            let along = [along_x.over(first, BLOCK), along_z.over(first, BLOCK + 3)];
+            self.interpolated(range.over(first, BLOCK + 3), along, twist.over(first, BLOCK + 2))
+                .packed()
+        }));
+    }
+
+    /// From what the lines of the grid have: heights, second derivatives and twists, per cell.
+    #[inline]
+    fn interpolated(&self, range: Interval, along: [Interval; 2], twist: Interval) -> Extremes {
+        let [along_x, along_z] = [0, 1].map(|axis| {
+            along[axis].widened(OVERSHOOT[0]) * (1.0 / (self.spacing[axis] * self.spacing[axis]))
         });
         let twist = twist.widened(OVERSHOOT[2]).magnitude() / (self.spacing[0] * self.spacing[1]);
         let curvature = Interval::new(
@@ -130,13 +206,9 @@ impl Samples {
 impl Pyramid {
     pub fn new(samples: &Samples) -> Self {
         let mut size = samples.size.map(|side| (side - 1).div_ceil(BLOCK));
-        let block = |index: usize| {
-            let cells = [index % size[0], index / size[0]]
-                .map(|block| [block * BLOCK, block * BLOCK + BLOCK - 1].map(|cell| cell as i64));
-            let part = cells.map(|[first, last]| Interval::new(first as f64, last as f64 + 1.0));
-            samples.extremes::<{ BLOCK + 3 }>(part, cells).packed()
-        };
-        let mut levels = vec![(size[0], (0..size[0] * size[1]).map(block).collect::<Vec<_>>())];
+        let mut blocks = Vec::with_capacity(size[0] * size[1]);
+        (0..size[1]).for_each(|row| samples.row_of_blocks(row, &mut blocks));
+        let mut levels = vec![(size[0], blocks)];
         while size != [1, 1] {
             let (below, wider) = (&levels[levels.len() - 1].1, size.map(|side| side.div_ceil(2)));
             let block = |index: usize| {
@@ -172,6 +244,6 @@ impl Pyramid {
         if longest > DIRECT || coarse.curvature.magnitude() <= gentle {
             return coarse;
         }
-        samples.extremes::<{ DIRECT as usize + 3 }>(part, cells)
+        samples.extremes(part, cells)
     }
 }

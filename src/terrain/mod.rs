@@ -15,6 +15,7 @@ mod layer;
 mod local;
 mod mesher;
 mod mounds;
+mod mounds_enclosure;
 mod natural;
 mod near_edits;
 mod region;

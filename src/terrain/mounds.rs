@@ -1,71 +1,35 @@
-//! Sums of mounds, four at a time: at a point, and enclosed over a cell.
-//!
-//! A mound is a polynomial in `t = 1 − distance² / radius²`, cut off at `t = 0`. Its terms up to
-//! the third power of the change in `t` are summed before they are bounded, which lets the
-//! curvatures of hundreds of overlapping craters cancel as they really do. What is left of each
-//! falls with the square of the cell's size.
+//! Mounds, eight at a time, and what they add up to at a point.
 
-use std::f64::consts::SQRT_2;
-
-use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, f64x4};
 use glam::DVec2;
 
-use super::{Edit, EditKind};
-use crate::interval::Interval;
-use crate::surface::{Cell, Enclosure, Sample, eigenvalues};
+use super::Edit;
+use crate::surface::Sample;
 
 /// The same at every vector level, so that sums round alike.
-const LANES: usize = 4;
-/// The squared ratio of a cell's radius to a mound's from which the series is no use.
-const SMALL: f64 = 0.2;
+const LANES: usize = 8;
 
-/// Each is `cubic·t³ + quartic·t⁴`. Unused lanes are zero, and add nothing.
+/// Each is `cubic·t³ + quartic·t⁴`, where `t = 1 − distance² / radius²` is positive. Unused lanes
+/// are zero, and add nothing.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Mounds {
     center: [[f64; LANES]; 2],
-    /// 1 / radius².
-    per_area: [f64; LANES],
-    cubic: [f64; LANES],
-    quartic: [f64; LANES],
+    /// 1 / radius², `cubic` and `quartic`.
+    factors: [[f64; LANES]; 3],
     count: usize,
-}
-
-/// [`Mounds`] as seen from a point.
-struct Seen<S: Simd> {
-    offset: [f64x4<S>; 2],
-    per_area: f64x4<S>,
-    cubic: f64x4<S>,
-    quartic: f64x4<S>,
-    t: f64x4<S>,
-    zero: f64x4<S>,
 }
 
 /// The height and the gradient that mounds add.
 pub(super) struct Sum<S: Simd>([f64x4<S>; 3]);
 
-/// Sums of a weight times the powers of the offset `o` from each mound's centre.
-#[derive(Clone, Copy)]
-struct Moments<S: Simd> {
-    weight: f64x4<S>,
-    first: [f64x4<S>; 2],
-    /// Of x², z² and xz.
-    second: [f64x4<S>; 3],
-}
-
-/// At `d` from the anchor `t` has changed by `Δ = −(2·o · d + |d|²) / radius²`. The weights of the
-/// moments are the factors of the powers of that bracket.
-pub(super) struct EnclosedSum<S: Simd> {
-    at: Sum<S>,
-    range: [f64x4<S>; 2],
-    /// The bend that is the same in each direction, at least and at most.
-    even: [f64x4<S>; 2],
-    squares: Moments<S>,
-    cubes: Moments<S>,
-    /// The third moments of `cubes`, as the complex numbers |o|²·o and o³.
-    third: [[f64x4<S>; 2]; 2],
-    /// The second moments of what is left, at least and at most.
-    rest: [[f64x4<S>; 3]; 2],
+#[inline(always)]
+fn narrowed<S: Simd>(simd: S, lanes: &[f64; LANES], origin: f64) -> f32x8<S> {
+    let mut narrow = [0.0; LANES];
+    for (narrow, wide) in narrow.iter_mut().zip(lanes) {
+        *narrow = (wide - origin) as f32;
+    }
+    f32x8::from_slice(simd, &narrow)
 }
 
 impl Mounds {
@@ -83,107 +47,30 @@ impl Mounds {
     pub fn push(&mut self, edit: &Edit) {
         let (lane, [cubic, quartic]) = (self.count % LANES, edit.kind.profile());
         [self.center[0][lane], self.center[1][lane]] = edit.center;
-        self.per_area[lane] = 1.0 / (edit.radius * edit.radius);
-        (self.cubic[lane], self.quartic[lane]) = (cubic * edit.height, quartic * edit.height);
+        self.factors[0][lane] = 1.0 / (edit.radius * edit.radius);
+        self.factors[1][lane] = cubic * edit.height;
+        self.factors[2][lane] = quartic * edit.height;
         self.count += 1;
     }
 
+    /// The way from each centre to `point`, and the three factors, as precisely as a bound needs.
     #[inline(always)]
-    fn seen_from<S: Simd>(&self, simd: S, point: DVec2) -> Seen<S> {
-        let x = -f64x4::from_slice(simd, &self.center[0]) + point.x;
-        let z = -f64x4::from_slice(simd, &self.center[1]) + point.y;
-        let per_area = f64x4::from_slice(simd, &self.per_area);
-        Seen {
-            offset: [x, z],
-            per_area,
-            cubic: f64x4::from_slice(simd, &self.cubic),
-            quartic: f64x4::from_slice(simd, &self.quartic),
-            t: -((x * x + z * z) * per_area) + 1.0,
-            zero: f64x4::splat(simd, 0.0),
-        }
+    pub fn narrow<S: Simd>(&self, simd: S, point: DVec2) -> ([f32x8<S>; 2], [f32x8<S>; 3]) {
+        let ([x, z], [per_area, cubic, quartic]) = (&self.center, &self.factors);
+        (
+            [-narrowed(simd, x, point.x), -narrowed(simd, z, point.y)],
+            [
+                narrowed(simd, per_area, 0.0),
+                narrowed(simd, cubic, 0.0),
+                narrowed(simd, quartic, 0.0),
+            ],
+        )
     }
 }
 
 #[inline(always)]
 fn total<S: Simd>(lanes: f64x4<S>) -> f64 {
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
-}
-
-#[inline(always)]
-fn vector<S: Simd>([x, z]: [f64x4<S>; 2]) -> DVec2 {
-    DVec2::new(total(x), total(z))
-}
-
-/// The values of a quadratic form in the directions of a cell; one alone, if it is a segment with the
-/// normal `across`.
-#[inline(always)]
-fn form<S: Simd>([xx, zz, xz]: [f64x4<S>; 3], across: DVec2) -> Interval {
-    let [xx, zz, xz] = [total(xx), total(zz), total(xz)];
-    if across == DVec2::ZERO {
-        return eigenvalues(xx, zz, xz);
-    }
-    let DVec2 { x, y: z } = across.perp();
-    Interval::point(xx * x * x + zz * z * z + 2.0 * xz * x * z)
-}
-
-#[inline(always)]
-fn add_weighted<S: Simd>(sums: &mut [f64x4<S>; 3], weight: f64x4<S>, values: [f64x4<S>; 3]) {
-    sums[0] += weight * values[0];
-    sums[1] += weight * values[1];
-    sums[2] += weight * values[2];
-}
-
-impl<S: Simd> Seen<S> {
-    #[inline(always)]
-    fn height(&self, t: f64x4<S>) -> f64x4<S> {
-        t * t * t * (self.cubic + self.quartic * t)
-    }
-
-    /// What is left after the cube of `Δ`, over its square, while `t` is from `least` to `most`.
-    #[inline(always)]
-    fn rest(&self, least: f64x4<S>, most: f64x4<S>) -> [f64x4<S>; 2] {
-        let (zero, is_inside) = (self.zero, self.t.simd_gt(self.zero));
-        let change = (self.t - least).max(most - self.t);
-        // No quartic factor is positive.
-        let quartic = is_inside.select(self.quartic * change * change, zero);
-        // Across the rim, the polynomial is taken away or added.
-        let across = is_inside.select(least.min(zero), most.max(zero));
-        let run = across - self.t;
-        let share = across * across * across.abs() / (run * run + 1e-300);
-        let ends = [self.cubic, self.cubic + self.quartic * across];
-        [share * ends[0].min(ends[1]).min(zero) + quartic, share * ends[0].max(ends[1]).max(zero)]
-    }
-
-    /// The bend of mounds that a cell of this `radius` dwarfs, from their greatest curvature, and
-    /// from their `range` if the anchor is outside them.
-    #[inline(always)]
-    fn coarse_bend(&self, range: [f64x4<S>; 2], radius: f64) -> [f64x4<S>; 2] {
-        let plain = EditKind::Raise.curvature();
-        let crater = EditKind::Crater.curvature() * (1.0 / EditKind::Crater.profile()[0]);
-        let (zero, is_plain) = (self.zero, self.quartic.simd_eq(self.zero));
-        let outside = ((-self.t + 1.0).sqrt() - 1.0).max(zero) / self.per_area.sqrt();
-        let within = (outside * (-1.0 / radius) + 1.0).max(zero);
-        let scale = self.cubic * self.per_area * within * within * 0.5;
-        let first = is_plain.select(zero + plain.low, zero + crater.low) * scale;
-        let second = is_plain.select(zero + plain.high, zero + crater.high) * scale;
-        let per_square = (zero + 1.0) / (outside * outside + 1e-100);
-        let is_outside = outside.simd_gt(zero);
-        let [low, high] = [first.min(second), first.max(second)];
-        [
-            is_outside.select(low.max(range[0].min(zero) * per_square), low),
-            is_outside.select(high.min(range[1].max(zero) * per_square), high),
-        ]
-    }
-}
-
-impl<S: Simd> Moments<S> {
-    #[inline(always)]
-    fn add(&mut self, weight: f64x4<S>, [x, z]: [f64x4<S>; 2], squares: [f64x4<S>; 3]) {
-        self.weight += weight;
-        self.first[0] += weight * x;
-        self.first[1] += weight * z;
-        add_weighted(&mut self.second, weight, squares);
-    }
 }
 
 impl<S: Simd> Sum<S> {
@@ -194,123 +81,24 @@ impl<S: Simd> Sum<S> {
 
     #[inline(always)]
     pub fn add(&mut self, simd: S, mounds: &Mounds, point: DVec2) {
-        self.add_seen(&mounds.seen_from(simd, point));
-    }
-
-    /// Gives how fast each falls with the squared distance.
-    #[inline(always)]
-    fn add_seen(&mut self, seen: &Seen<S>) -> f64x4<S> {
-        let t = seen.t.max(seen.zero);
-        let fall = t * t * (seen.cubic * 3.0 + seen.quartic * 4.0 * t) * seen.per_area;
-        self.0[0] += seen.height(t);
-        self.0[1] += seen.offset[0] * fall;
-        self.0[2] += seen.offset[1] * fall;
-        fall
+        for half in [0..LANES / 2, LANES / 2..LANES] {
+            let x = f64x4::from_slice(simd, &mounds.center[0][half.clone()]) - point.x;
+            let z = f64x4::from_slice(simd, &mounds.center[1][half.clone()]) - point.y;
+            let per_area = f64x4::from_slice(simd, &mounds.factors[0][half.clone()]);
+            let cubic = f64x4::from_slice(simd, &mounds.factors[1][half.clone()]);
+            let t =
+                (f64x4::splat(simd, 1.0) - (x * x + z * z) * per_area).max(f64x4::splat(simd, 0.0));
+            let (square, quartic) = (t * t, f64x4::from_slice(simd, &mounds.factors[2][half]) * t);
+            let rate = square * per_area * (cubic * 6.0 + quartic * 8.0);
+            self.0[0] += square * t * (cubic + quartic);
+            self.0[1] += x * rate;
+            self.0[2] += z * rate;
+        }
     }
 
     #[inline(always)]
     pub fn on(&self, ground: Sample) -> Sample {
-        let gradient = DVec2::new(total(self.0[1]), total(self.0[2])) * -2.0;
+        let gradient = DVec2::new(total(self.0[1]), total(self.0[2]));
         Sample { height: ground.height + total(self.0[0]), gradient: ground.gradient + gradient }
-    }
-}
-
-impl<S: Simd> EnclosedSum<S> {
-    #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        let zero = f64x4::splat(simd, 0.0);
-        let moments = Moments { weight: zero, first: [zero; 2], second: [zero; 3] };
-        Self {
-            at: Sum::new(simd),
-            range: [zero; 2],
-            even: [zero; 2],
-            squares: moments,
-            cubes: moments,
-            third: [[zero; 2]; 2],
-            rest: [[zero; 3]; 2],
-        }
-    }
-
-    /// `bounds` are those of the cell's outline, and `across` is its normal if it is a segment.
-    #[inline(always)]
-    pub fn add(
-        &mut self,
-        simd: S,
-        mounds: &Mounds,
-        cell: &Cell,
-        bounds: [DVec2; 2],
-        across: DVec2,
-    ) {
-        let seen = mounds.seen_from(simd, cell.anchor);
-        let (Seen { offset: [x, z], per_area, zero, .. }, [min, max]) = (&seen, bounds);
-        let (x, z, per_area, zero) = (*x, *z, *per_area, *zero);
-        let (near_x, near_z) =
-            ((x + min.x).max(-x - max.x).max(zero), (z + min.y).max(-z - max.y).max(zero));
-        let (far_x, far_z) = ((-x - min.x).max(x + max.x), (-z - min.y).max(z + max.y));
-        let aside = x * across.x + z * across.y;
-        let most = -((near_x * near_x + near_z * near_z).max(aside * aside) * per_area) + 1.0;
-        if most.simd_le(zero).all_true() {
-            return;
-        }
-        let least = -((far_x * far_x + far_z * far_z) * per_area) + 1.0;
-        let (outer, inner) = (least.max(zero), most.max(zero));
-        let crest = seen.height(outer.max(zero + EditKind::CRATER_CREST).min(inner));
-        let (outer, inner) = (seen.height(outer), seen.height(inner));
-        let range = [outer.min(inner).min(crest), outer.max(inner).max(crest)];
-        let fall = self.at.add_seen(&seen);
-
-        let (t, squared) = (seen.t.max(zero), per_area * per_area);
-        let mut square = t * (seen.cubic * 3.0 + seen.quartic * 6.0 * t) * squared;
-        let cube = (seen.cubic + seen.quartic * 4.0 * t) * squared * -per_area;
-        let mut cube = seen.t.simd_gt(zero).select(cube, zero);
-        let [low, high] = seen.rest(least, most);
-        let (mut rest, squares) = ([low * squared, high * squared], [x * x, z * z, x * z]);
-        // An octagon stands in for the distance, which saves a root.
-        let distance = x.abs().max(z.abs()) + x.abs().min(z.abs()) * (SQRT_2 - 1.0);
-        let beyond = (distance * 4.0 + cell.radius) * cell.radius;
-        let mut even = [rest[0] * beyond - fall, rest[1] * beyond - fall];
-        let is_small = (per_area * (cell.radius * cell.radius)).simd_gt(zero + SMALL);
-        if is_small.any_true() {
-            let coarse = seen.coarse_bend(range, cell.radius);
-            even = [is_small.select(coarse[0], even[0]), is_small.select(coarse[1], even[1])];
-            rest = [is_small.select(zero, rest[0]), is_small.select(zero, rest[1])];
-            (square, cube) = (is_small.select(zero, square), is_small.select(zero, cube));
-        }
-        for side in 0..2 {
-            self.range[side] += range[side];
-            self.even[side] += even[side];
-            add_weighted(&mut self.rest[side], rest[side], squares);
-        }
-        self.squares.add(square, [x, z], squares);
-        self.cubes.add(cube, [x, z], squares);
-        let ([xx, zz, _], x, z) = (squares, cube * x, cube * z);
-        self.third[0][0] += x * (xx + zz);
-        self.third[0][1] += z * (xx + zz);
-        self.third[1][0] += x * (xx - zz * 3.0);
-        self.third[1][1] += z * (xx * 3.0 - zz);
-    }
-
-    #[inline(always)]
-    pub fn on(&self, cell: &Cell, across: DVec2, ground: Enclosure) -> Enclosure {
-        let Self { squares, cubes, .. } = self;
-        let area = Interval::new(0.0, cell.radius * cell.radius);
-        let linear = vector(squares.first) * 4.0 + vector(self.third[0]) * 6.0;
-        let higher = form(cubes.second, across) * 12.0
-            + cell.outline.span(vector(cubes.first) * 6.0)
-            + area * total(cubes.weight)
-            + total(squares.weight);
-        let known = cell.outline.span(linear)
-            + Interval::within(2.0 * vector(self.third[1]).length() * cell.radius)
-            + higher * area;
-        let mut ends = [known; 2];
-        for (side, end) in ends.iter_mut().enumerate() {
-            let ([xx, zz, xz], rest) = (squares.second, self.rest[side]);
-            let second = [xx + rest[0], zz + rest[1], xz + rest[2]];
-            *end = *end + form(second, across) * 4.0 + total(self.even[side]);
-        }
-        let Sample { height: value, gradient } = self.at.on(Sample::default());
-        let bend = Interval::new(ends[0].low, ends[1].high);
-        let range = Interval::new(total(self.range[0]), total(self.range[1]));
-        cell.tightened(ground + Enclosure { value, gradient, bend, range })
     }
 }

@@ -1,12 +1,15 @@
 //! The edits near one query: listed once, then sampled and enclosed many times.
 
+use std::ops::Range;
+
 use arrayvec::ArrayVec;
 use fearless_simd::{Level, Simd};
 use glam::DVec2;
 
 use super::edit::FLAT_CORE;
 use super::edit_index::{Crowd, EditIndex, Entry};
-use super::mounds::{EnclosedSum, Mounds, Sum};
+use super::mounds::{Mounds, Sum};
+use super::mounds_enclosure::EnclosedSum;
 use super::{Edit, EditKind};
 use crate::interval::Interval;
 use crate::noise::dispatch;
@@ -15,20 +18,21 @@ use crate::surface::{Cell, Enclosure, Line, Rect, Sample, Seam, Smoothstep};
 /// How many are listed. A query among more than this reads them from the index each time.
 const LISTED: usize = 1024;
 
-/// Some mounds, and then perhaps a flattening.
-#[derive(Clone, Copy, Default)]
-struct Run<'a> {
+/// Some mounds, and then some flattenings.
+struct Run {
     mounds: Mounds,
-    flatten: Option<&'a Edit>,
+    /// In the list of entries.
+    flattens: Range<usize>,
 }
 
 pub(super) struct NearEdits<'a> {
     index: Option<&'a EditIndex>,
     level: Level,
-    /// Where `runs` holds, if anywhere.
+    /// Where the lists hold, if anywhere.
     area: Option<Rect>,
     /// Oldest first if one flattens; mounds alone add up in any order.
-    runs: ArrayVec<Run<'a>, { LISTED / 4 }>,
+    entries: ArrayVec<&'a Entry, LISTED>,
+    runs: ArrayVec<Run, { LISTED / 8 }>,
 }
 
 /// Encloses what a flattening makes of `ground`.
@@ -47,82 +51,79 @@ fn flattened(edit: &Edit, cell: &Cell, ground: &Enclosure) -> Enclosure {
     cell.blend(ground, &Enclosure::constant(edit.height), &share)
 }
 
-#[inline(always)]
-fn apply<S: Simd>(simd: S, runs: &[Run], point: DVec2, mut ground: Sample) -> Sample {
-    let mut sum = Sum::new(simd);
-    for run in runs {
-        sum.add(simd, &run.mounds, point);
-        if let Some(edit) = run.flatten {
-            (ground, sum) = (edit.apply(point.x, point.y, sum.on(ground)), Sum::new(simd));
-        }
-    }
-    sum.on(ground)
-}
-
-#[inline(always)]
-fn enclose<S: Simd>(simd: S, runs: &[Run], cell: &Cell, mut ground: Enclosure) -> Enclosure {
-    let (bounds, area) = (cell.outline.bounds(), cell.area());
-    let across = match cell.outline.corners() {
-        [from, to] => (*to - *from).perp().normalize_or_zero(),
-        _ => DVec2::ZERO,
-    };
-    let (mut sum, mut has_mounds) = (EnclosedSum::new(simd), false);
-    for run in runs {
-        if !run.mounds.is_empty() {
-            sum.add(simd, &run.mounds, cell, bounds, across);
-            has_mounds = true;
-        }
-        if let Some(edit) = run.flatten.filter(|edit| edit.touches(&area)) {
-            if std::mem::take(&mut has_mounds) {
-                (ground, sum) = (sum.on(cell, across, ground), EnclosedSum::new(simd));
-            }
-            ground = flattened(edit, cell, &ground);
-        }
-    }
-    if has_mounds { sum.on(cell, across, ground) } else { ground }
-}
-
 impl<'a> NearEdits<'a> {
     #[inline(always)]
     pub fn new(index: Option<&'a EditIndex>, level: Level) -> Self {
-        Self { index, level, area: None, runs: ArrayVec::new() }
+        Self { index, level, area: None, entries: ArrayVec::new(), runs: ArrayVec::new() }
     }
 
     /// Lists those in `area`, if they fit.
     pub fn focus(&mut self, area: &Rect) {
         let Some(index) = self.index else { return };
-        let (mut found, mut flattens) = (ArrayVec::<&Entry, LISTED>::new(), false);
-        let mut fits = index.each_once(area, |entry| {
+        let mut flattens = false;
+        self.entries.clear();
+        let fits = index.each_once(area, |entry| {
             flattens |= entry.edit.kind == EditKind::Flatten;
-            found.try_push(entry).is_ok()
+            self.entries.try_push(entry).is_ok()
         });
         if fits && flattens {
-            found.sort_unstable_by_key(|entry| entry.id);
+            self.entries.sort_unstable_by_key(|entry| entry.id);
         }
-        fits = fits && self.list(found.iter().copied()) == found.len();
-        self.area = fits.then_some(*area);
+        self.area = (fits && self.pack() == self.entries.len()).then_some(*area);
     }
 
-    /// Replaces the runs with as many of `entries` as fit, and says how many that is.
-    #[inline(always)]
-    fn list(&mut self, entries: impl Iterator<Item = &'a Entry>) -> usize {
+    /// Makes runs of as many of the entries as fit, and says how many that is.
+    fn pack(&mut self) -> usize {
         self.runs.clear();
-        let mut count = 0;
-        for Entry { edit, .. } in entries {
-            let flattens = edit.kind == EditKind::Flatten;
-            let is_closed = |run: &Run| run.flatten.is_some() || !flattens && run.mounds.is_full();
-            if self.runs.last().is_none_or(is_closed) && self.runs.try_push(Run::default()).is_err()
-            {
-                break;
+        let (entries, mut at) = (&self.entries, 0);
+        let flattens = |at: usize| entries[at].edit.kind == EditKind::Flatten;
+        while at < entries.len() && !self.runs.is_full() {
+            self.runs.push(Run { mounds: Mounds::default(), flattens: 0..0 });
+            let Some(run) = self.runs.last_mut() else { break };
+            while at < entries.len() && !flattens(at) && !run.mounds.is_full() {
+                run.mounds.push(&entries[at].edit);
+                at += 1;
             }
-            match self.runs.last_mut() {
-                Some(run) if flattens => run.flatten = Some(edit),
-                Some(run) => run.mounds.push(edit),
-                None => break,
-            }
-            count += 1;
+            run.flattens =
+                at..(at..entries.len()).find(|&at| !flattens(at)).unwrap_or(entries.len());
+            at = run.flattens.end;
         }
-        count
+        at
+    }
+
+    #[inline(always)]
+    fn apply_runs<S: Simd>(&self, simd: S, point: DVec2, mut ground: Sample) -> Sample {
+        let mut sum = Sum::new(simd);
+        for run in &self.runs {
+            sum.add(simd, &run.mounds, point);
+            if !run.flattens.is_empty() {
+                (ground, sum) = (sum.on(ground), Sum::new(simd));
+                for entry in &self.entries[run.flattens.clone()] {
+                    ground = entry.edit.apply(point.x, point.y, ground);
+                }
+            }
+        }
+        sum.on(ground)
+    }
+
+    #[inline(always)]
+    fn enclose_runs<S: Simd>(&self, simd: S, cell: &Cell, mut ground: Enclosure) -> Enclosure {
+        let (mut sum, mut has_mounds) = (EnclosedSum::new(simd, cell), false);
+        for run in &self.runs {
+            if !run.mounds.is_empty() {
+                sum.add(simd, &run.mounds);
+                has_mounds = true;
+            }
+            for Entry { edit, .. } in &self.entries[run.flattens.clone()] {
+                if edit.touches(&cell.area()) {
+                    if std::mem::take(&mut has_mounds) {
+                        (ground, sum) = (sum.on(cell, ground), EnclosedSum::new(simd, cell));
+                    }
+                    ground = flattened(edit, cell, &ground);
+                }
+            }
+        }
+        if has_mounds { sum.on(cell, ground) } else { ground }
     }
 
     #[inline]
@@ -137,7 +138,7 @@ impl<'a> NearEdits<'a> {
         if !self.holds(&Rect::around(point, 0.0)) {
             return index.apply(point.x, point.y, ground);
         }
-        dispatch!(self.level, simd => apply(simd, &self.runs, point, ground))
+        dispatch!(self.level, simd => self.apply_runs(simd, point, ground))
     }
 
     /// The same over a cell.
@@ -146,7 +147,7 @@ impl<'a> NearEdits<'a> {
         let Some(index) = self.index else { return ground };
         let area = cell.area();
         // A long list is worth making again for a cell that is far smaller.
-        let is_stale = self.runs.len() > 16
+        let is_stale = self.entries.len() > 64
             && self.area.is_some_and(|own| own.size()[0].max(own.size()[1]) > 64.0 * cell.radius)
             && cell.radius > 0.25;
         if is_stale || !self.holds(&area) {
@@ -158,7 +159,9 @@ impl<'a> NearEdits<'a> {
         match index.crowd(&area) {
             Crowd::Leaf(mut entries) => {
                 while !entries.is_empty() {
-                    entries = &entries[self.list(entries.iter())..];
+                    self.entries.clear();
+                    self.entries.extend(entries.iter().take(LISTED));
+                    entries = &entries[self.pack()..];
                     ground = self.enclose_listed(cell, ground);
                 }
                 ground
@@ -174,6 +177,6 @@ impl<'a> NearEdits<'a> {
     }
 
     fn enclose_listed(&self, cell: &Cell, ground: Enclosure) -> Enclosure {
-        dispatch!(self.level, simd => enclose(simd, &self.runs, cell, ground))
+        dispatch!(self.level, simd => self.enclose_runs(simd, cell, ground))
     }
 }

@@ -37,15 +37,15 @@ impl ScatterField {
         let on_map = DVec2::new(point.x, point.z);
         let mut across = reach + widest;
         if across > 4.0 * self.cell {
-            // High above the ground, only those nearly underneath can be within reach.
+            // Far above or under the ground, only those nearly in line can be within reach.
             let square = Polygon::rectangle([-across, across].map(DVec2::splat));
-            let top = landscape
-                .enclose(&Cell::new(on_map, square, 1.0, 0.0))
-                .range
-                .high
-                .min(self.kind.heights[1])
-                + self.kind.body.axis[1].max(0.0) * self.kind.scales[1];
-            let drop = (point.y - top).max(0.0);
+            let [low, high] = [-1.0, 1.0].map(|side| {
+                side * landscape.enclose(&Cell::new(on_map, square, side, 0.0)).range.toward(side)
+            });
+            let axis = self.kind.body.axis.map(|height| height * self.kind.scales[1]);
+            let top = high.min(self.kind.heights[1]) + axis[1].max(0.0);
+            let bottom = low.max(self.kind.heights[0]) + axis[0].min(0.0);
+            let drop = (point.y - top).max(bottom - point.y).max(0.0);
             across = (across * across - drop * drop).max(0.0).sqrt();
             self.check_area(4.0 * across * across, reach)?;
         }

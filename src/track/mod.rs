@@ -12,6 +12,7 @@
 //! ```
 
 mod bed;
+mod cast;
 mod ceiling;
 mod chunks;
 mod circuit;

@@ -39,7 +39,7 @@ const SKEW: f64 = 1.0002;
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Guard {
     /// The middle of its chord.
-    center: DVec3,
+    pub center: DVec3,
     /// The planes at its ends, as a forward normal and a depth from `center`.
     planes: [(DVec3, f64); 2],
     /// Metres from `center` to its farthest solid point.
@@ -248,7 +248,8 @@ impl<'a> Search<'a> {
         let hidden =
             next.is_some_and(|next| next.contains(&next.widening.fit(view.ring.half_width), flat));
         if hidden {
-            return past <= 0.0;
+            // On the join itself, rounding can put the point past both pieces.
+            return past <= ROUNDING;
         }
         if outline.contains(&view.fit, flat) {
             let normal = view.motion.forward * (2.0 * end as f64 - 1.0);

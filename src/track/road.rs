@@ -13,7 +13,7 @@ use super::nearest::Search;
 use super::pillar::Pillar;
 use super::stretch::Stretch;
 use super::{Land, Track};
-use crate::collide::{Collider, Contact, check_nearest};
+use crate::collide::{Cast, Collider, Contact, check_nearest};
 use crate::error::{Result, check_point};
 use crate::noise::hash;
 use crate::path::{Frame, Path};
@@ -178,6 +178,16 @@ impl Collider for Road {
             }),
         }
         Ok(search.best)
+    }
+
+    fn sweep(
+        &self,
+        origin: [f64; 3],
+        direction: [f64; 3],
+        radius: f64,
+        reach: f64,
+    ) -> Result<Option<Contact>> {
+        self.cast(Cast::new(origin, direction, radius, reach)?)
     }
 }
 

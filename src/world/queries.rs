@@ -1,9 +1,8 @@
 //! Collision against everything in a world.
 
-use glam::Vec3Swizzles;
+use glam::{DVec3, Vec3Swizzles};
 
 use super::World;
-use super::structure::Structure;
 use crate::collide::{Cast, Collider, Contact, check_nearest};
 use crate::error::{Result, catch_panic, check_point};
 use crate::surface::{Numbers, Rect};
@@ -12,7 +11,7 @@ use crate::terrain::{Ground, HeightGrid};
 /// What a panic during a query is blamed on: nothing else in a world is the user's code.
 pub(super) const CULPRIT: &str = "the terrain function";
 
-/// Metres within which structures are asked for their nearest point before the ground is.
+/// Metres of reach beyond which it pays to ask the height of the ground before the structures.
 const NEAR: f64 = 32.0;
 
 impl World {
@@ -61,17 +60,25 @@ impl World {
         Collider::sweep(self, origin.into(), direction.into(), radius, reach)
     }
 
+    /// Whether a point is in the ground, or there is none to tell by.
+    pub(super) fn is_buried(&self, point: DVec3) -> bool {
+        let ground = self.landscape.as_ref().and_then(|land| land.ground(point.x, point.z).ok());
+        ground.is_none_or(|ground| point.y < ground.height)
+    }
+
     /// Asks some of the structures, within what is left of `reach`, and gives the best answer.
     #[inline]
     fn ask_structures(
         &self,
         numbers: Numbers,
+        from: DVec3,
         reach: f64,
-        ask: impl Fn(&dyn Structure, f64) -> Result<Option<Contact>>,
+        ask: impl Fn(&dyn Collider, f64) -> Result<Option<Contact>>,
     ) -> Result<Option<Contact>> {
         let mut best = None;
         for placed in numbers.map(|number| &self.structures[number]) {
-            let Some(mut contact) = ask(&*placed.structure, shortened(reach, best))? else {
+            let collider = placed.structure.collider(from, &|| self.is_buried(from));
+            let Some(mut contact) = ask(collider, shortened(reach, best))? else {
                 continue;
             };
             if let Some(place) = &mut contact.track {
@@ -101,15 +108,21 @@ impl Collider for World {
     fn nearest(&self, point: [f64; 3], reach: f64) -> Result<Option<Contact>> {
         let checked = check_nearest(point, reach)?;
         catch_panic(CULPRIT, || {
-            let ask = |reach: f64| {
-                let near = self.earthworks.index().overlapping(&Rect::around(checked.xz(), reach));
-                self.ask_structures(near, reach, |each, reach| each.nearest(point, reach))
-            };
-            let Some(landscape) = &self.landscape else { return ask(reach) };
-            let near = ask(reach.min(NEAR))?;
-            let best = nearer(near, landscape.nearest(checked, shortened(reach, near))?);
-            let left = shortened(reach, best);
-            Ok(if left > NEAR { nearer(ask(left)?, best) } else { best })
+            let around =
+                |reach| self.earthworks.index().overlapping(&Rect::around(checked.xz(), reach));
+            let (mut near, mut within) = (around(reach), reach);
+            if let Some(landscape) =
+                self.landscape.as_ref().filter(|_| reach > NEAR && !near.is_empty())
+            {
+                within =
+                    reach.min((checked.y - landscape.ground(checked.x, checked.z)?.height).abs());
+                near = around(within);
+            }
+            // A deck is quicker to find than the ground under it, and then spares that search.
+            let best = self
+                .ask_structures(near, checked, within, |each, reach| each.nearest(point, reach))?;
+            let Some(landscape) = &self.landscape else { return Ok(best) };
+            Ok(nearer(best, landscape.nearest(checked, shortened(reach, best))?))
         })
     }
 
@@ -127,7 +140,7 @@ impl Collider for World {
             let cast = Cast { reach: shortened(reach, ground), ..cast };
             let index = self.earthworks.index();
             let near = index.overlapping_where(&cast.area(0.0), |rect| cast.passes(rect));
-            let best = self.ask_structures(near, cast.reach, |each, reach| {
+            let best = self.ask_structures(near, cast.origin, cast.reach, |each, reach| {
                 if radius == 0.0 {
                     each.ray(origin, direction, reach)
                 } else {

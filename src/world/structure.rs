@@ -3,6 +3,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::World;
 use super::tracks::introduce_tracks;
 use crate::collide::Collider;
@@ -13,7 +15,10 @@ use crate::surface::{Earthwork, MAX_PLACED};
 use crate::track::Land;
 
 /// A built track or terminal. Its keys may use any layer: the world overwrites that field.
-pub(crate) trait Structure: ChunkSource + Collider + Earthwork + Any {}
+pub(crate) trait Structure: ChunkSource + Earthwork + Any {
+    /// What a query from `point` meets. That may depend on whether it is under the ground.
+    fn collider(&self, point: DVec3, is_buried: &dyn Fn() -> bool) -> &dyn Collider;
+}
 
 #[derive(Clone)]
 pub(super) struct Placed {

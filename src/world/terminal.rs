@@ -1,7 +1,10 @@
 //! The terminal of a world.
 
+use glam::DVec3;
+
 use super::structure::Structure;
 use super::{World, WorldBuilder};
+use crate::collide::Collider;
 use crate::terminal::{Building, Terminal};
 
 impl WorldBuilder {
@@ -19,4 +22,8 @@ impl World {
     }
 }
 
-impl Structure for Building {}
+impl Structure for Building {
+    fn collider(&self, point: DVec3, is_buried: &dyn Fn() -> bool) -> &dyn Collider {
+        self.collider(point, is_buried)
+    }
+}

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::structure::{Placed, Structure};
 use super::{World, WorldBuilder};
+use crate::collide::Collider;
 use crate::error::{Error, Result};
 use crate::track::{Road, Track};
 
@@ -51,7 +54,11 @@ impl World {
     }
 }
 
-impl Structure for Road {}
+impl Structure for Road {
+    fn collider(&self, _: DVec3, _: &dyn Fn() -> bool) -> &dyn Collider {
+        self
+    }
+}
 
 /// Tells each track of the others, so that it keeps its pillars out of their lanes.
 pub(super) fn introduce_tracks(structures: &mut [Placed]) {

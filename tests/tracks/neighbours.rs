@@ -1,10 +1,13 @@
 //! Tracks that pass over or beside each other, themselves, or the terminal.
 
-use glam::DVec3;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3Swizzles};
 use yonder::path::{Path, WarningKind};
 use yonder::terminal::{Terminal, TerminalSettings};
 use yonder::track::Track;
-use yonder::{Part, Terrain, World};
+use yonder::{Collider, Part, Terrain, World};
 
 use crate::geometry::*;
 
@@ -100,23 +103,75 @@ fn a_track_and_the_terminal_heap_no_earth_on_each_other() {
 }
 
 #[test]
+fn the_terminal_is_solid_from_a_cutting_under_it() {
+    let flat = World::builder().terrain(Terrain::flat(0.0)).terminal(Terminal::default());
+    let world = flat.track(straight(DVec3::Y * -20.0, DVec3::Z)).build().unwrap();
+    let mut undersides = Vec::new();
+    for z in -90..90 {
+        let from = DVec3::new(0.0, -6.0, f64::from(z));
+        let ray = world.ray(from, DVec3::Y, 10.0).unwrap().unwrap();
+        let ball = world.sweep(from, DVec3::Y, 0.5, 10.0).unwrap().unwrap();
+        let near = world.nearest(from, 10.0).unwrap().unwrap();
+        assert!(ray.part == Part::Hall && ray.normal[1] < -0.99, "{ray:?}");
+        assert!(near.distance > 0.0 && near.distance < ray.distance + 1e-3, "{near:?}");
+        assert!(ball.distance < ray.distance - 0.499 && ball.distance > near.distance - 0.501);
+        undersides.push(ray.distance);
+    }
+    let spread = undersides.iter().fold(0.0, |most, at| f64::max(most, (at - undersides[0]).abs()));
+    assert!(spread > 0.5, "the hall's slab is thicker than the paving");
+}
+
+#[test]
+fn an_embankment_that_buries_nothing_is_left_alone() {
+    let high = straight(DVec3::new(28.0, 5.0, 0.0), DVec3::Z);
+    let low = straight(DVec3::Y * 2.0, DVec3::Z);
+    let [both, _] = in_both_orders([low.clone(), high.clone()]);
+    let banked = Arc::new(World::builder().terrain(Terrain::flat(0.0)).track(low).build().unwrap());
+    let under = Terrain::from_fn(move |x, z| banked.ground(x, z).unwrap().height);
+    let alone = World::builder().terrain(under).track(high).build().unwrap();
+    for x in (0..60).map(|step| f64::from(step) / 2.0) {
+        let [found, expected] = [&both, &alone].map(|world| world.ground(x, -30.0).unwrap().height);
+        assert!((found - expected).abs() < 1e-9, "{found} at {x}, not {expected}");
+    }
+}
+
+#[test]
 fn a_level_crossing_has_no_step() {
-    let mut crossings = 0;
-    for seed in 0..40 {
-        let path = Path::through(figure_of_eight(0.0)).closed(true);
+    let (mut crossings, mut faults) = (0, Vec::new());
+    for seed in 0..240 {
+        let ([across, down], width) = match seed / 2 % 4 {
+            0 => ([100.0, 25.0], 14.0),
+            1 => ([200.0, 60.0], 8.0),
+            2 => ([120.0, 70.0], 12.0),
+            _ => ([100.0, 60.0], 20.0),
+        };
+        let point = |step: u32| {
+            let angle = TAU * (f64::from(step) + 0.5) / 12.0;
+            [across * angle.sin(), 1.0, down * (2.0 * angle).sin()]
+        };
+        let path = Path::through((0..12).map(point)).closed(true).width(width);
         let path = if seed % 2 == 0 { path } else { path.auto_bank(30.0) };
-        let world = on_hills(seed, Track::along(path).follow_ground(true));
+        let world = on_hills(seed, Track::along(path).follow_ground(true).pillars(false));
         let road = world.track(0).unwrap();
         let warnings = road.path().unwrap().warnings();
-        let mut level = warnings.iter().filter(|warning| warning.kind == WarningKind::Crossing);
-        let Some(crossing) = level.next() else { continue };
-        let middle = v(road.at(crossing.station).unwrap().point);
-        crossings += 1;
+        let is_level = warnings.iter().any(|warning| warning.kind == WarningKind::Crossing);
+        crossings += u32::from(is_level);
+        // An overpass only has to keep out of the deck under it.
+        let room = if is_level { 3.0 } else { 0.25 };
         let points = lane(&world, 0, [0.0, road.length().unwrap()]);
-        for [point, up] in points.into_iter().filter(|[point, _]| point.distance(middle) < 40.0) {
-            let hit = world.ray(point + up * 3.0, -up, 5.0).unwrap().unwrap();
-            assert!((hit.distance - 3.0).abs() < 0.05, "seed {seed} at {point}: {hit:?}");
-        }
+        let fault = points.into_iter().filter(|[point, _]| point.xz().length() < 40.0).find_map(
+            |[point, up]| {
+                let hit = road.ray((point + up * room).into(), (-up).into(), 5.0).unwrap();
+                hit.is_none_or(|hit| (hit.distance - room).abs() > 0.05).then_some((
+                    seed,
+                    is_level,
+                    point,
+                    up,
+                    hit.map(|hit| hit.distance),
+                ))
+            },
+        );
+        faults.extend(fault);
     }
-    assert!(crossings >= 6, "only {crossings} are level crossings");
+    assert!(faults.is_empty() && crossings >= 20, "{crossings} level crossings: {faults:.2?}");
 }

@@ -20,6 +20,18 @@ pub(crate) fn nearest_on_height(
     below: Sample,
     reach: f64,
 ) -> Result<Option<Contact>> {
+    nearest_or_doubt(field, point, below, reach, None)
+}
+
+/// The same, but `sweeping` may give a sphere's radius, and gets the metres of [`Search::doubt`].
+#[inline(always)]
+pub(super) fn nearest_or_doubt(
+    field: &mut impl Enclosed,
+    point: DVec3,
+    below: Sample,
+    reach: f64,
+    sweeping: Option<(f64, &mut f64)>,
+) -> Result<Option<Contact>> {
     let below = Probe::new(point, DVec2::ZERO, below);
     let (gap, side) = (below.offset.y.abs(), if below.offset.y > 0.0 { -1.0 } else { 1.0 });
     let tilt_squared = 1.0 + below.gradient.length_squared();
@@ -55,7 +67,10 @@ pub(crate) fn nearest_on_height(
             let radius = best.map_or(reach, |best| best.distance.min(reach));
             field.focus(&Rect::around(point.xz(), radius));
         }
-        best = Search::new(field, point, side, reach, best).run(&below)?;
+        let radius = sweeping.as_ref().map(|sweeping| sweeping.0);
+        let mut search = Search::new(field, point, side, reach, best, radius);
+        best = search.run(&below)?;
+        sweeping.into_iter().for_each(|(_, doubt)| *doubt = search.doubt());
     }
     let Some(best) = best.filter(|best| best.distance <= reach) else { return Ok(None) };
     // On a crease the gradient says nothing about the way out.

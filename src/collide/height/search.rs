@@ -20,6 +20,9 @@ const MAX_CELLS: u32 = 4_000_000;
 const SMALLEST: f64 = 1e-4;
 /// Metres from the border of its cell to an anchor, so that it is clearly on one side of a seam.
 const INSET: f64 = 2e-3;
+/// Cells after which a sweep makes do with a shorter step, and the share of its gap that it gives up.
+const PATIENCE: u32 = 3;
+const DOUBT: f64 = 0.4;
 /// Seams are curved, so following them alone would shave off slivers for ever.
 const SEAMS_IN_A_ROW: u32 = 3;
 
@@ -33,6 +36,8 @@ pub(super) struct Search<'a, F> {
     /// Where on the map the minimum is, or is expected, from the query point.
     foot: DVec2,
     tolerance: f64,
+    /// The radius of a sphere that only needs to know how far it may move.
+    sweeping: Option<f64>,
     cells: u32,
 }
 
@@ -43,6 +48,8 @@ struct Branch {
     floor: f64,
     seam: Option<Line>,
     ruled_out: RuledOut,
+    /// Whether its bound is so loose that its halves are not worth bounding.
+    is_far_off: bool,
 }
 
 impl<'a, F: Enclosed> Search<'a, F> {
@@ -53,13 +60,14 @@ impl<'a, F: Enclosed> Search<'a, F> {
         side: f64,
         reach: f64,
         best: Option<Minimum>,
+        sweeping: Option<f64>,
     ) -> Self {
         let tolerance = RIVAL + 2.0 * field.grain();
-        Self { field, point, side, reach, best, foot: DVec2::ZERO, tolerance, cells: 0 }
+        Self { field, point, side, reach, best, foot: DVec2::ZERO, tolerance, sweeping, cells: 0 }
     }
 
     #[inline(never)]
-    pub fn run(mut self, below: &Probe) -> Result<Option<Minimum>> {
+    pub fn run(&mut self, below: &Probe) -> Result<Option<Minimum>> {
         let foot = self.best.map_or(below.foot(), |best| best.probe.offset);
         self.foot = foot.xz();
         let radius = self.limit();
@@ -83,7 +91,19 @@ impl<'a, F: Enclosed> Search<'a, F> {
     /// The distance that a rival must beat.
     #[inline]
     fn limit(&self) -> f64 {
-        self.best.map_or(self.reach, |best| best.distance.min(self.reach)) - self.tolerance
+        self.least() - self.tolerance - self.doubt()
+    }
+
+    #[inline]
+    fn least(&self) -> f64 {
+        self.best.map_or(self.reach, |best| best.distance.min(self.reach))
+    }
+
+    /// Metres by which a rival may be nearer and go unseen, besides the tolerance.
+    #[inline]
+    pub fn doubt(&self) -> f64 {
+        let radius = self.sweeping.filter(|_| self.cells > PATIENCE);
+        radius.map_or(0.0, |radius| DOUBT * greater(self.least() - radius, 0.0))
     }
 
     /// Searches the parts of a cell, the most promising first.
@@ -97,8 +117,11 @@ impl<'a, F: Enclosed> Search<'a, F> {
             Some(seam) => outline.split(seam),
             None => outline.halves(),
         };
-        let branches =
-            [self.bound(&parts[0], branch.ruled_out)?, self.bound(&parts[1], branch.ruled_out)?];
+        let branches = if branch.is_far_off && seam.is_none() {
+            [Branch { is_far_off: false, ..*branch }; 2]
+        } else {
+            [self.bound(&parts[0], branch.ruled_out)?, self.bound(&parts[1], branch.ruled_out)?]
+        };
         let first = usize::from(branches[1].floor < branches[0].floor);
         for at in [first, 1 - first] {
             if branches[at].floor < self.limit() {
@@ -149,7 +172,9 @@ impl<'a, F: Enclosed> Search<'a, F> {
             offset: seam.line.offset + seam.line.normal.dot(anchor),
             ..seam.line
         });
-        Ok(Branch { floor: floor.sqrt(), seam, ruled_out: cell.ruled_out.get() })
+        let sag = ground.bend.toward(self.side) * cell.radius * cell.radius;
+        let is_far_off = sag > 2.0 * size && cell.seam().is_none();
+        Ok(Branch { floor: floor.sqrt(), is_far_off, seam, ruled_out: cell.ruled_out.get() })
     }
 
     /// Takes the minimum that a place leads to, if the ground there really is nearer than `bar`.

@@ -3,7 +3,8 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{enclose, nearest_on_height, parabola_root, resolution, sample};
+use super::nearest::nearest_or_doubt;
+use super::{enclose, parabola_root, resolution, sample};
 use crate::collide::advance::{Advancing, advance_with};
 use crate::collide::{Cast, Contact};
 use crate::error::Result;
@@ -16,10 +17,15 @@ struct Sweep<'a, F> {
     start: f64,
     /// Metres that the next cell is to cover.
     length: f64,
+    doubt: f64,
 }
 
 pub(super) fn sweep(field: &mut impl Enclosed, cast: &Cast, start: f64) -> Result<Option<Contact>> {
-    advance_with(cast, stride(cast), &mut Sweep { field, cast, start, length: cast.reach })
+    advance_with(
+        cast,
+        stride(cast),
+        &mut Sweep { field, cast, start, length: cast.reach, doubt: 0.0 },
+    )
 }
 
 /// Metres beyond the sphere that a nearest-point query looks.
@@ -97,6 +103,18 @@ impl<F: Enclosed> Advancing for Sweep<'_, F> {
     #[inline]
     fn nearest(&mut self, center: DVec3, reach: f64) -> Result<Option<Contact>> {
         let below = sample(self.field, center.xz())?;
-        nearest_on_height(self.field, center, below, reach)
+        self.doubt = 0.0;
+        nearest_or_doubt(
+            self.field,
+            center,
+            below,
+            reach,
+            Some((self.cast.radius, &mut self.doubt)),
+        )
+    }
+
+    #[inline]
+    fn doubt(&self) -> f64 {
+        self.doubt
     }
 }

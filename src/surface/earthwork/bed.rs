@@ -23,9 +23,10 @@ pub(crate) const REACH: f64 = VERGE + CUT_WIDTH;
 pub(super) const FILL_GAPS: [f64; 2] = [4.0, 14.0];
 /// The most that is filled between those.
 pub(super) const MOST_FILL: f64 = 5.5;
-/// Metres above the bed that another structure's earth may reach under the deck, and metres beyond
-/// the walls over which it rises to its full height.
+/// Metres above the bed that another structure's earth may reach under the deck. Beyond the walls it
+/// may rise at a grade that few embankments have, and after some metres is left alone.
 pub(crate) const SPILL: f64 = 0.2;
+pub(super) const SPILL_GRADE: f64 = 1.0;
 pub(super) const SPILL_WIDTH: f64 = 8.0;
 /// A bed fades this many times as fast past its ends, where the next one takes over.
 pub(super) const END_FADE: f64 = 2.0;
@@ -240,10 +241,12 @@ impl Influence {
     /// it has `raised` from the height `before`.
     #[inline]
     pub(super) fn clear(&self, before: Sample, raised: Sample, lowest: &mut Sample) {
-        let level = self.level + self.give * self.beyond + Field::Z * SPILL;
+        let outside = self.outside + Field::Z * VERGE;
+        let rise = if outside.z > 0.0 { outside * SPILL_GRADE } else { Field::ZERO };
+        let level = self.level + self.give * self.beyond + Field::Z * SPILL + rise;
         let depth = field(raised) - if before.height > level.z { field(before) } else { level };
         if depth.z > 0.0 {
-            let weight = self.weight(self.outside + Field::Z * VERGE, SPILL_WIDTH);
+            let weight = self.weight(outside, SPILL_WIDTH);
             let cleared = field(raised) - product(depth, weight);
             if cleared.z < lowest.height {
                 *lowest = sample(cleared);

@@ -3,7 +3,8 @@
 use glam::DVec2;
 
 use super::bed::{
-    Bed, CUT_WIDTH, END_FADE, FILL_GAPS, FILL_WIDTH, MOST_FILL, SPILL, SPILL_WIDTH, VERGE,
+    Bed, CUT_WIDTH, END_FADE, FILL_GAPS, FILL_WIDTH, MOST_FILL, SPILL, SPILL_GRADE, SPILL_WIDTH,
+    VERGE,
 };
 use crate::interval::{Interval, greater};
 use crate::surface::enclosure::{Smoothstep, Step};
@@ -123,7 +124,8 @@ impl Pass<'_> {
         }
         let (share, depth) = bed.share(cell, &ahead, &past);
         let (inset, width) = self.fading();
-        let mut outside = bed.distance(cell, &share, depth) + (inset - bed.flat);
+        let aside = bed.distance(cell, &share, depth) + (inset - bed.flat);
+        let mut outside = aside;
         // The fade is level where it starts, so the flat part's edge is a crease only past an end.
         if beyond.range.high > 0.0 {
             outside = cell.tightened(cell.max(&outside, &ZERO) + beyond * END_FADE);
@@ -139,7 +141,10 @@ impl Pass<'_> {
                 weight = cell.product(&weight, &cell.fade(&excess, none - full));
             }
             Self::Cut => {}
-            Self::Clear(before) => level = cell.max(&(level + SPILL), before),
+            Self::Clear(before) => {
+                let rise = cell.max(&aside, &ZERO) * SPILL_GRADE;
+                level = cell.max(&cell.tightened(level + rise + SPILL), before);
+            }
         }
         cell.blend(ground, &level, &weight)
     }

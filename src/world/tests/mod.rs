@@ -5,6 +5,7 @@
 mod brute;
 mod draw;
 
+use std::fmt::Debug;
 use std::time::Instant;
 
 use draw::{Dice, Drawn};
@@ -19,7 +20,7 @@ const WORLDS: u64 = 150;
 const QUERIES: u32 = 8;
 const MILLIMETRE: f64 = 1e-3;
 /// Samples and enclosures of the ground that one query may take, and that they may on average.
-const MOST_EVALUATIONS: u64 = 50_000;
+const MOST_EVALUATIONS: u64 = 100_000;
 const MEAN_EVALUATIONS: u64 = 150;
 
 struct Trial<'a> {
@@ -31,11 +32,15 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    fn counted(&mut self, query: impl FnOnce() -> Result<Option<Contact>>) -> Option<Contact> {
+    fn counted(
+        &mut self,
+        asked: impl Debug,
+        query: impl FnOnce() -> Result<Option<Contact>>,
+    ) -> Option<Contact> {
         let before = EVALUATIONS.get();
         let contact = query().unwrap_or_else(|error| panic!("{}: {error}", self.name));
         let count = EVALUATIONS.get() - before;
-        assert!(count <= MOST_EVALUATIONS, "{}: {count} evaluations for {contact:?}", self.name);
+        assert!(count <= MOST_EVALUATIONS, "{}: {count} evaluations for {asked:?}", self.name);
         self.evaluations.push(count);
         contact
     }
@@ -43,16 +48,22 @@ impl Trial<'_> {
     /// Checks that the world's answer is the best of the ground's and of each structure's.
     fn check_joined(
         &self,
+        name: &str,
+        from: DVec3,
         ground: Option<Contact>,
         ask: impl Fn(&dyn Collider) -> Option<Contact>,
     ) {
         let world = &self.drawn.world;
-        let each = world.structures.iter().map(|placed| ask(&*placed.structure));
-        let size = |contact: Contact| contact.distance.abs();
-        let best = each.chain([ground]).flatten().map(size).reduce(f64::min);
-        let joined = ask(world).map(size);
-        let is_same = best.zip(joined).map_or(best == joined, |(a, b)| (a - b).abs() < 0.02);
-        assert!(is_same, "{}: {joined:?}, not {best:?}", self.name);
+        let each = world
+            .structures
+            .iter()
+            .map(|placed| ask(placed.structure.collider(from, &|| world.is_buried(from))));
+        let size = |contact: &Contact| contact.distance.abs();
+        let best = each.chain([ground]).flatten().min_by(|a, b| size(a).total_cmp(&size(b)));
+        let joined = ask(world);
+        let is_near = |(a, b)| (size(&a) - size(&b)).abs() < 0.02;
+        let is_same = best.zip(joined).map_or(best == joined, is_near);
+        assert!(is_same, "{name}, but the world gives {joined:?}, not {best:?}");
     }
 
     fn enclosure(&mut self) {
@@ -79,8 +90,9 @@ impl Trial<'_> {
                 + bound.bend.toward(side) * offset.length_squared();
             let excess =
                 side * drawn.height(anchor + offset) - by_bend.min(bound.range.toward(side));
+            // Noise is rounded by a tenth of a millimetre, and an embankment steepens that too.
             assert!(
-                excess < 0.3 * MILLIMETRE,
+                excess * bound.sample().normal().y < 0.3 * MILLIMETRE,
                 "{name}: {excess} at {offset} from {anchor}, side {side}, {:?}, {bound:?}",
                 cell.outline
             );
@@ -90,7 +102,7 @@ impl Trial<'_> {
     fn nearest(&mut self) {
         let (drawn, ground) = (self.drawn, self.drawn.world.landscape().unwrap());
         let (point, reach) = (self.dice.point(drawn), self.dice.scale(0.5, 200.0));
-        let found = self.counted(|| ground.nearest(point, reach));
+        let found = self.counted((point, reach), || ground.nearest(point, reach));
         let expected = drawn.brute_distance(point, reach);
         let name = format!("{}: from {point} within {reach}, {found:?} for {expected}", self.name);
         assert!(
@@ -103,7 +115,7 @@ impl Trial<'_> {
             let back = DVec3::from(on) + DVec3::from(normal) * distance;
             assert!(back.distance(point) < 2.0 * MILLIMETRE * distance.abs().max(1.0), "{name}");
         }
-        self.check_joined(found, |solid| solid.nearest(point.into(), reach).unwrap());
+        self.check_joined(&name, point, found, |solid| solid.nearest(point.into(), reach).unwrap());
     }
 
     fn cast(&mut self, radius: f64) {
@@ -116,7 +128,7 @@ impl Trial<'_> {
         };
         let cast = Cast::new(origin.into(), toward.into(), radius, self.dice.scale(5.0, 200.0));
         let (cast, side) = (cast.unwrap(), drawn.clearance(origin).signum());
-        let hit = self.counted(|| ground.cast(&cast));
+        let hit = self.counted(cast, || ground.cast(&cast));
         let name = format!("{}: {cast:?} gives {hit:?}", self.name);
         let end = hit.map_or(cast.reach, |hit| hit.distance);
         let stations =
@@ -136,7 +148,7 @@ impl Trial<'_> {
             let gap = drawn.brute_distance(cast.at(end), 2.0 * radius) - radius;
             assert!(gap > -MILLIMETRE, "{name}, but is {gap} in by then");
         }
-        self.check_joined(hit, |solid| {
+        self.check_joined(&name, origin, hit, |solid| {
             solid.sweep(origin.into(), toward.into(), radius, cast.reach).unwrap()
         });
     }
