@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
 use yonder::render::Quality;
 use yonder::stream::{ChunkKey, ChunkSource};
+use yonder::terrain::Edit;
 use yonder::{Chunk, ChunkId, Event, StreamSettings, Terrain, Viewer};
 
 use crate::studio::{PATIENCE, Studio, changed_share, world_of};
@@ -13,8 +14,8 @@ const SIZE: [u32; 2] = [400, 225];
 const STRIDE: f64 = 100.0 / 60.0;
 /// The share of pixels that a swap may change.
 const LIMIT: f64 = 0.001;
-/// From the roots down to the finest level that hills split.
-const LEVELS: std::ops::RangeInclusive<u8> = 3..=13;
+/// All that split. Hills alone stop at 5, so there is a crater at [`PLACE`].
+const LEVELS: std::ops::RangeInclusive<u8> = 1..=13;
 /// On a hillside, in the woods.
 const PLACE: DVec2 = DVec2::new(731.0, -410.0);
 
@@ -96,7 +97,9 @@ fn a_swap_changes_under_a_thousandth_of_the_pixels() {
     for has_opt_ins in [false, true] {
         let mut settings = StreamSettings::default();
         (settings.compact, settings.memory_budget) = (has_opt_ins, 1 << 30);
-        let studio = Studio::new(world_of(Terrain::hills().water(-1e4)), settings, Quality::High);
+        let mut world = world_of(Terrain::hills().water(-1e4));
+        world.add_edit(Edit::crater(PLACE, 3.0, 2.0)).unwrap();
+        let studio = Studio::new(world, settings, Quality::High);
         let mut flight = Flight { studio, has_opt_ins, chunks: FxHashMap::default() };
         let shares: Vec<_> = LEVELS.map(|level| (level, flight.approach(level))).collect();
         println!("opt-ins {has_opt_ins}: {shares:.5?}");
