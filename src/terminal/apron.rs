@@ -12,7 +12,7 @@ use crate::error::WORLD_LIMIT;
 use crate::interval::Interval;
 use crate::stream::ChunkData;
 use crate::surface::earthwork::{self, Band, Bed, Shaping};
-use crate::surface::{Earthwork, Rect};
+use crate::surface::{Earthwork, Rect, SampleGrid};
 
 /// Metres under the hall's ground: the paving, and the land under that.
 pub(super) const DROP: f64 = 0.05;
@@ -134,9 +134,14 @@ impl Earthwork for Building {
         Interval::point(self.layout.apron.bed.levels[0])
     }
 
-    fn ceiling(&self, x: f64, z: f64, reach: f64) -> Option<f64> {
+    fn lower_ceilings(&self, grid: &SampleGrid, reach: f64, ceilings: &mut [f64]) {
         let apron = &self.layout.apron;
-        (apron.area([x, x]).distance([x, z]) <= reach).then_some(apron.land.level)
+        for (row, ceilings) in ceilings.chunks_exact_mut(grid.side).enumerate() {
+            let z = grid.corner[1] + row as f64 * grid.step;
+            if (z - apron.axis).abs() <= apron.half_width + reach {
+                ceilings.iter_mut().for_each(|ceiling| *ceiling = ceiling.min(apron.land.level));
+            }
+        }
     }
 
     fn occupies(&self, x: f64, z: f64, radius: f64) -> bool {

@@ -274,18 +274,9 @@ impl View<'_> {
         !self.earthworks.is_empty()
     }
 
-    /// Lowers each of `ceilings`, laid out as in `reshape_grid`, under every deck within `reach`.
-    pub fn ceiling_grid(
-        &self,
-        corner: [f64; 2],
-        step: f64,
-        side: usize,
-        reach: f64,
-        ceilings: &mut [f64],
-    ) {
-        for earthwork in self.earthworks.iter() {
-            earthwork.ceiling_grid(corner, step, side, reach, ceilings);
-        }
+    /// As [`Earthwork::lower_ceilings`](crate::surface::Earthwork::lower_ceilings), under every deck.
+    pub fn lower_ceilings(&self, grid: &SampleGrid, reach: f64, ceilings: &mut [f64]) {
+        self.earthworks.iter().for_each(|each| each.lower_ceilings(grid, reach, ceilings));
     }
 
     /// Whether something of `radius` standing at the point would be in a structure's way.

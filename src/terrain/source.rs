@@ -12,7 +12,7 @@ use crate::collide::{Part, not_finite};
 use crate::error::{Error, Result, WORLD_LIMIT};
 use crate::noise::{hash, vector_level};
 use crate::stream::{ChunkData, ChunkKey, ChunkPlan, ChunkSource, Surroundings};
-use crate::surface::{Rect, Sample, grid_point};
+use crate::surface::{Rect, Sample, SampleGrid, grid_point};
 
 /// Metres. A chunk this far above or below the terrain's base gets an origin near its own height,
 /// since `f32` would no longer hold a millimetre.
@@ -121,18 +121,27 @@ impl Scratch {
             let (step, side) = (cell * stride as f64, CELLS / stride + 1);
             ceilings.clear();
             ceilings.resize(side * side, f64::INFINITY);
-            view.ceiling_grid(square.min, step, side, reach, ceilings);
+            view.lower_ceilings(&SampleGrid { corner: square.min, step, side }, reach, ceilings);
         };
         samples.has_parent_heights = true;
         samples.parent_heights.values_mut().copy_from_slice(samples.heights.values());
+        let mut is_any_held = false;
         for (stride, plane) in [(1, &mut samples.heights), (2, &mut samples.parent_heights)] {
             let (step, side) = (cell * stride as f64, CELLS / stride + 1);
             // A triangle with all its corners under the deck is under it too.
             find_ceilings(&mut self.ceilings, stride, step * std::f64::consts::SQRT_2);
-            for (index, ceiling) in self.ceilings.iter().enumerate() {
-                let height = &mut plane.values_mut()[(index / side * SIDE + index % side) * stride];
-                *height = height.min((ceiling - DECK_CLEARANCE * step - base) as f32);
+            let rows = plane.values_mut().chunks_exact_mut(SIDE).step_by(stride);
+            for (heights, ceilings) in rows.zip(self.ceilings.chunks_exact(side)) {
+                for (height, ceiling) in heights.iter_mut().step_by(stride).zip(ceilings) {
+                    let highest = (ceiling - DECK_CLEARANCE * step - base) as f32;
+                    if highest < *height {
+                        (*height, is_any_held) = (highest, is_any_held || stride == 1);
+                    }
+                }
             }
+        }
+        if !is_any_held {
+            return 0.0;
         }
         find_ceilings(&mut self.ceilings, 1, 0.0);
         let vertices = self.exact.iter().zip(samples.heights.values()).zip(&self.ceilings);

@@ -12,7 +12,7 @@ use super::landscape::View;
 use super::mesher::Samples;
 use crate::mesh::grid::{CELLS, SIDE};
 use crate::noise::{BATCH, BULK, dispatch};
-use crate::surface::{Rect, Sample};
+use crate::surface::{Rect, Sample, SampleGrid};
 
 /// Edges that are sampled: the likeliest of each of so many interleaved sets.
 const CANDIDATES: usize = 48;
@@ -138,7 +138,11 @@ impl Survey<'_> {
     /// Whether a deck lies right over the `ground`, and hides that it is held down.
     fn is_covered(&self, x: f64, z: f64, ground: f64) -> bool {
         let mut ceiling = [f64::INFINITY];
-        self.view.ceiling_grid([x, z], 1.0, 1, 0.0, &mut ceiling);
+        self.view.lower_ceilings(
+            &SampleGrid { corner: [x, z], step: 1.0, side: 1 },
+            0.0,
+            &mut ceiling,
+        );
         ceiling[0] < ground + 1.0
     }
 

@@ -31,15 +31,17 @@ impl Road {
 /// any does. Their diagonals are `reach` long, and run along +X and +Z.
 #[inline]
 fn ceiling(bed: &Bed, point: DVec2, reach: f64) -> Option<f64> {
-    let (share, distance) = bed.project(point);
-    let deck = bed.flat - VERGE / 2.0;
     // What lies past the plane at either end is the next bed's.
-    let [ahead, past] = [0, 1].map(|end| (point - bed.ends[end]).dot(bed.ways[end]));
-    let beyond = past.max(-ahead).max(0.0);
+    let past = |end: usize| (point - bed.ends[end]).dot(bed.ways[end]);
+    let beyond = past(1).max(-past(0)).max(0.0);
+    if beyond > reach {
+        return None;
+    }
+    let ((share, distance), deck) = (bed.project(point), bed.flat - VERGE / 2.0);
     let toward = bed.ends[0].lerp(bed.ends[1], share) - point;
     // How far the triangles around a vertex reach that way, times the distance.
     let extent = toward.abs().max_element().max(toward.element_sum().abs()) * reach * FRAC_1_SQRT_2;
-    if (distance - deck) * distance > extent || beyond > reach {
+    if (distance - deck) * distance > extent {
         return None;
     }
     let skew = deck * bed.ways[0].distance(bed.ways[1]) / 2.0;

@@ -52,22 +52,9 @@ impl Earthwork for Road {
         levels
     }
 
-    fn ceiling(&self, x: f64, z: f64, reach: f64) -> Option<f64> {
-        let mut lowest = [f64::INFINITY];
-        self.ceiling_grid([x, z], 1.0, 1, reach, &mut lowest);
-        lowest[0].is_finite().then_some(lowest[0])
-    }
-
-    fn ceiling_grid(
-        &self,
-        corner: [f64; 2],
-        step: f64,
-        side: usize,
-        reach: f64,
-        ceilings: &mut [f64],
-    ) {
+    fn lower_ceilings(&self, grid: &SampleGrid, reach: f64, ceilings: &mut [f64]) {
         if self.earthworks {
-            self.hold_under_deck(&SampleGrid { corner, step, side }, reach, ceilings);
+            self.hold_under_deck(grid, reach, ceilings);
         }
     }
 

@@ -101,6 +101,7 @@ impl Planner {
             if !node.is_active() {
                 self.activate(root);
             }
+            self.fetch_due(root);
             self.visit(root);
             self.tree.links_mut(root).due =
                 self.tree.links(root).due.min(self.odometer + holds_for);

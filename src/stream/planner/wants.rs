@@ -140,6 +140,17 @@ impl Planner {
         outcome
     }
 
+    /// Reads each node that is due at or below one, so that their cache misses overlap. Between two
+    /// updates the workers have had the cache, and a decision is too long to overlap with the next.
+    pub(super) fn fetch_due(&self, id: NodeId) {
+        std::hint::black_box(self.tree[id].own_due);
+        for child in self.tree.children(id) {
+            if self.tree.links(child).due < self.odometer {
+                self.fetch_due(child);
+            }
+        }
+    }
+
     /// Decides on what is due at or below an active node.
     pub(super) fn visit(&mut self, id: NodeId) {
         if self.tree[id].is_frozen {

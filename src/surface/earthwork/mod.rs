@@ -15,7 +15,7 @@ pub(crate) use bed::{Bed, DROP, REACH, SPILL, VERGE};
 pub(crate) use near::{Earthworks, Gathered, Touching};
 pub(crate) use reshape::reshape_by_beds;
 
-use super::{Rect, grid_point};
+use super::{Rect, SampleGrid};
 use crate::interval::Interval;
 
 /// What a structure does to the ground.
@@ -52,26 +52,11 @@ pub(crate) trait Earthwork: Send + Sync {
     /// Holds the levels of those beds, and is quick for an area of any size.
     fn levels(&self, area: &Rect) -> Interval;
 
-    /// A height that no part of the structure's deck lies under, over the triangles around a vertex
-    /// whose diagonals are `reach` long; `None` if there is no deck that near. The mesher holds
-    /// coarse vertices down to it, so that no triangle pokes through.
-    fn ceiling(&self, x: f64, z: f64, reach: f64) -> Option<f64>;
-
     /// Whether something of `radius` standing at the point would be in the structure's way.
     fn occupies(&self, x: f64, z: f64, radius: f64) -> bool;
 
-    /// Lowers each of `ceilings`, a square grid with `side` a side, X fastest, to its `ceiling`.
-    fn ceiling_grid(
-        &self,
-        corner: [f64; 2],
-        step: f64,
-        side: usize,
-        reach: f64,
-        ceilings: &mut [f64],
-    ) {
-        for (index, lowest) in ceilings.iter_mut().enumerate() {
-            let [x, z] = grid_point(corner, step, side, index);
-            *lowest = self.ceiling(x, z, reach).map_or(*lowest, |ceiling| ceiling.min(*lowest));
-        }
-    }
+    /// Lowers each of `ceilings` to a height that no part of the structure's deck lies under, over
+    /// the triangles around that vertex of `grid`, whose diagonals are `reach` long. The mesher
+    /// holds coarse vertices down to it, so that no triangle pokes through.
+    fn lower_ceilings(&self, grid: &SampleGrid, reach: f64, ceilings: &mut [f64]);
 }

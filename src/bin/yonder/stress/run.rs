@@ -26,6 +26,8 @@ const STAY: u64 = 30;
 const PATIENCE: u64 = 1200;
 /// The frames of one part of a soak.
 const SOAK_PART: std::ops::RangeInclusive<u64> = 20..=600;
+/// A soak judges the drawn error in one frame of this many, as that takes longer than the update.
+const SOAK_SAMPLING: u64 = 31;
 
 /// The time from a start or a teleport until the view is complete.
 #[derive(Default)]
@@ -143,11 +145,14 @@ impl Run {
                 self.edits.make(&mut self.source.world, watchers[0].at, &mut script.random)?;
                 self.streamer.set_source(&self.source);
             }
-            let cost = self.frame(&mut watchers)?;
+            let cost = self.frame(&mut watchers, self.is_paced())?;
             self.report.add_frame(cost, &self.latency.waits);
-            let (shown, turn) = (self.audit.shown_ground(), self.bar.position());
-            let error = worst_error(&self.source.world, shown, &watchers[0], turn as usize)?;
-            self.report.add_drawn_error(error);
+            let turn = self.bar.position();
+            if self.is_paced() || turn.is_multiple_of(SOAK_SAMPLING) {
+                let shown = self.audit.shown_ground();
+                let error = worst_error(&self.source.world, shown, &watchers[0], turn as usize)?;
+                self.report.add_drawn_error(error);
+            }
             if (frame as f64) < script.warm_frames() {
                 self.audit.rebuilds = 0;
             }
@@ -207,7 +212,7 @@ impl Run {
     fn wait_for_detail(&mut self, watchers: &mut [Watcher]) -> Outcome {
         for _ in 0..=PATIENCE {
             self.pace();
-            self.frame(watchers)?;
+            self.frame(watchers, true)?;
             if !self.latency.is_waiting {
                 return Ok(());
             }
@@ -242,8 +247,8 @@ impl Run {
         Ok(Cost { update, update_cpu, upload })
     }
 
-    /// One update, and the judging of it.
-    fn frame(&mut self, watchers: &mut [Watcher]) -> Outcome<Cost> {
+    /// One update, and the judging of it. Swap latency means nothing unless it `is_paced`.
+    fn frame(&mut self, watchers: &mut [Watcher], is_paced: bool) -> Outcome<Cost> {
         let (viewers, time) = (viewers(watchers, &self.streamer.settings()), Instant::now());
         let cost = self.update(&viewers)?;
         for (index, watcher) in watchers.iter_mut().enumerate() {
@@ -255,13 +260,15 @@ impl Run {
             self.latency.waits.push(wait);
             self.report.edit_latency.add(wait);
         }
-        let (world, is_paced) = (&self.source.world, self.is_paced());
-        self.latency.observe(&Moment { world, audit: &self.audit, watchers, time });
+        let (world, is_soak) = (&self.source.world, !self.is_paced());
+        if is_paced {
+            self.latency.observe(&Moment { world, audit: &self.audit, watchers, time });
+        }
         let picture = self.audit.inspect(world, watchers);
 
         let (arrival, report) = (&mut self.arrival, &mut self.report);
         // With no pacing, ground that comes into range has no time to be built.
-        let is_late = picture.has_hole && arrival.is_covered && is_paced;
+        let is_late = picture.has_hole && arrival.is_covered && !is_soak;
         report.frames_with_holes += u64::from(is_late || picture.has_lost_ground);
         report.frames_with_overlaps += u64::from(picture.has_overlap);
         report.peak_bytes = report.peak_bytes.max(self.audit.bytes);
