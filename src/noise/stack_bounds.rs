@@ -57,6 +57,12 @@ fn of_slot_near(slot: &Slot, whole: &Bounds, [value, x, z]: [f32; 3], radius: f6
     Bounds { range, slope: most, curvature: if is_rounded { whole.curvature } else { smooth } }
 }
 
+/// The most that a warp lengthens a step by, if its two shifts have at most these slopes.
+#[inline]
+fn stretch([x, z]: [f64; 2]) -> f64 {
+    1.0 + (x * x + z * z).sqrt()
+}
+
 impl Stack {
     /// Bounds that hold everywhere.
     pub fn bounds(&self) -> Bounds {
@@ -69,20 +75,15 @@ impl Stack {
     /// and a mask hides a layer's.
     pub fn curvature_near(&self, x: f64, z: f64, radius: f64) -> Interval {
         let values = self.slot_values(x, z);
+        let near = |at: usize, radius: f64| {
+            let value = [values[0][at], values[1][at], values[2][at]];
+            of_slot_near(&self.slots[at], &self.slot_bounds[at], value, radius)
+        };
         let of_layer = |layer: &Layer| {
-            let stretch =
-                layer.warp.map_or(1.0, |warp| 1.0 + SQRT_2 * self.slot_bounds[warp].slope);
-            let near = |at: usize| {
-                let (whole, value) =
-                    (&self.slot_bounds[at], [0, 1, 2].map(|part| values[part][at]));
-                let is_warp = at < self.warp_slots;
-                if is_warp {
-                    *whole
-                } else {
-                    of_slot_near(&self.slots[at], whole, value, radius * stretch)
-                }
-            };
-            Self::of_layer(layer, near).curvature
+            let slopes = layer.warp.map(|warp| [warp, warp + 1].map(|at| near(at, radius).slope));
+            let warped = radius * slopes.map_or(1.0, stretch);
+            let own = |at| near(at, if layer.octaves.contains(&at) { warped } else { radius });
+            Self::of_layer(layer, own).curvature
         };
         self.layers.iter().map(of_layer).fold(Interval::ZERO, |sum, own| sum + own)
     }
@@ -102,10 +103,10 @@ impl Stack {
             };
         }
         if let Some(warp) = layer.warp {
-            let shift = of_slot(warp);
-            let stretch = 1.0 + SQRT_2 * shift.slope;
-            sum.curvature =
-                sum.curvature * (stretch * stretch) + shift.curvature * (sum.slope * SQRT_2);
+            let (along_x, along_z) = (of_slot(warp), of_slot(warp + 1));
+            let stretch = stretch([along_x.slope, along_z.slope]);
+            sum.curvature = sum.curvature.including(0.0) * (stretch * stretch)
+                + along_x.curvature * (sum.slope * SQRT_2);
             sum.slope *= stretch;
         }
         if let Some((mask, offset)) = layer.mask {

@@ -21,11 +21,17 @@ macro_rules! at_its_best {
             use fearless_simd::{Level, Simd};
             if let (SimdLevel::Avx512, Some(token)) = ($level, Level::new().as_avx512()) {
                 type $arch = quick_noise::simd::Avx512;
-                return token.vectorize(#[inline(always)] || $work);
+                return token.vectorize(
+                    #[inline(always)]
+                    || $work,
+                );
             }
             if let (SimdLevel::Avx2, Some(token)) = ($level, Level::new().as_avx2()) {
                 type $arch = quick_noise::simd::Avx2;
-                return token.vectorize(#[inline(always)] || $work);
+                return token.vectorize(
+                    #[inline(always)]
+                    || $work,
+                );
             }
         }
         $otherwise

@@ -154,26 +154,19 @@ pub fn run(race: &mut Race) -> Outcome {
             }
             let ours =
                 |at: usize| distance(world.sweep(casts[at][0], casts[at][1], radius, CAST_REACH));
-            let mut heats = Vec::new();
-            for (shape, is_whole) in [("TriMesh", true), ("HeightField", false)] {
+            let heat = |is_whole: bool| -> Outcome<_> {
                 let theirs = |at: usize| meshed.cast(casts[at], radius, is_whole);
-                // A shape on which parry is ten times slower is not worth the minutes.
-                let once = |is_whole| {
-                    let start = std::time::Instant::now();
-                    casts
-                        .iter()
-                        .step_by(50)
-                        .for_each(|&cast| _ = meshed.cast(cast, radius, is_whole));
-                    start.elapsed()
-                };
-                if once(is_whole) < 10 * once(!is_whole) {
-                    check_agreement(&name, (0..STEPS).map(|at| [ours(at), theirs(at)]), share)?;
-                    heats.push((shape, time_each(STEPS, ours, theirs)));
-                }
+                check_agreement(&name, (0..STEPS).map(|at| [ours(at), theirs(at)]), share)?;
+                Ok(time_each(STEPS, ours, theirs))
+            };
+            // A ball is slower against a height field, and on wide cells stops in the wrong place.
+            let (mut shapes, [own, mut best]) = ("TriMesh", heat(true)?);
+            if radius == 0.0 {
+                let [_, field] = heat(false)?;
+                (best.median, best.p99) = (best.median.min(field.median), best.p99.min(field.p99));
+                shapes = "TriMesh or HeightField, whichever is faster";
             }
-            let best = heats.into_iter().min_by(|a, b| a.1[1].median.total_cmp(&b.1[1].median));
-            let (shape, sides) = best.ok_or("neither shape was timed")?;
-            race.record(&name, &peer(shape), sides);
+            race.record(&name, &peer(shapes), [own, best]);
         }
     }
     Ok(())

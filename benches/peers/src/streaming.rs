@@ -22,7 +22,13 @@ pub fn run(race: &mut Race) -> Outcome {
             streamer.update(&viewers).count()
         })
     };
-    race.run("two_workers", "one worker, both with a memory budget of 512 MiB", 1, teleporter(2)?, teleporter(1)?);
+    race.run(
+        "two_workers",
+        "one worker, both with a memory budget of 512 MiB",
+        1,
+        teleporter(2)?,
+        teleporter(1)?,
+    );
 
     // What the machine allows: the same builds on plain threads, which share nothing.
     let keys = keys_in_view(&world)?.repeat(60);
