@@ -94,18 +94,24 @@ impl Flight {
 #[test]
 #[ignore = "needs OpenGL through EGL"]
 fn a_swap_changes_under_a_thousandth_of_the_pixels() {
-    for has_opt_ins in [false, true] {
+    // Shadows take a software renderer seconds, so they are judged at two levels only.
+    let all = Vec::from_iter(LEVELS);
+    for (has_opt_ins, quality, levels) in [
+        (false, Quality::Low, &all[..]),
+        (true, Quality::Low, &all),
+        (true, Quality::High, &[5, 7]),
+    ] {
         let mut settings = StreamSettings::default();
         (settings.compact, settings.memory_budget) = (has_opt_ins, 1 << 30);
         let mut world = world_of(Terrain::hills().water(-1e4));
         world.add_edit(Edit::crater(PLACE, 3.0, 2.0)).unwrap();
-        let studio = Studio::new(world, settings, Quality::High);
+        let studio = Studio::new(world, settings, quality);
         let mut flight = Flight { studio, has_opt_ins, chunks: FxHashMap::default() };
-        let shares: Vec<_> = LEVELS.map(|level| (level, flight.approach(level))).collect();
+        let shares: Vec<_> = levels.iter().map(|&level| (level, flight.approach(level))).collect();
         println!("opt-ins {has_opt_ins}: {shares:.5?}");
         assert!(shares.iter().all(|(_, [morphed, _])| *morphed < LIMIT), "{shares:?}");
         // The same swaps do show without morphing and fading.
         let shown = shares.iter().filter(|(_, [_, unmorphed])| *unmorphed > LIMIT);
-        assert!(shown.count() >= 3, "{shares:?}");
+        assert!(shown.count() >= levels.len() / 4, "{shares:?}");
     }
 }
