@@ -35,13 +35,21 @@ impl LodScale {
         Self { detail, near: 0.0, squeeze: 1.0, height }
     }
 
-    /// With `share` of its detail, given up evenly or else from afar.
-    pub(super) fn squeezed(self, share: f64, is_far_first: bool) -> Self {
-        if !is_far_first || share >= 1.0 {
+    /// Whether halving `share` would cost near detail, for a viewer that gives up far detail first.
+    pub(super) fn is_near_at_stake(share: f64) -> bool {
+        (LAST_FAR * LEAST_DISTANCE / NEAR..2.0 * LAST_FAR).contains(&share)
+    }
+
+    /// With `share` of its detail, given up evenly, or else from afar by a viewer that has a `turn`
+    /// from 0 to 1.
+    pub(super) fn squeezed(self, share: f64, turn: Option<f64>) -> Self {
+        let Some(turn) = turn.filter(|_| share < 1.0) else {
             return Self { near: 0.0, squeeze: share.min(1.0), ..self };
-        }
-        // Near detail shrinks to under the least distance, and only then does the rest.
+        };
+        // Near detail shrinks to nothing, and only then does the rest. Viewers lose the last of it
+        // in turn: large chunks go all at once, and would leave the budget unused.
         let near = NEAR * (share / LAST_FAR).min(1.0);
+        let near = if near < LEAST_DISTANCE * (1.0 + 2.0 * turn) { 0.0 } else { near };
         Self { near, squeeze: share.max((8.0 * share).min(LAST_FAR)), ..self }
     }
 

@@ -149,8 +149,14 @@ pub(super) struct Gaze {
 }
 
 impl Gaze {
-    pub fn squeeze(&mut self, share: f64) {
-        (self.share, self.lod) = (share.min(1.0), self.lod.squeezed(share, self.is_far_first));
+    /// `turn` is its place in the list, from 0 to 1.
+    pub fn squeeze(&mut self, share: f64, turn: f64) {
+        let turn = self.is_far_first.then_some(turn);
+        (self.share, self.lod) = (share.min(1.0), self.lod.squeezed(share, turn));
+    }
+
+    pub fn is_near_at_stake(&self) -> bool {
+        self.is_far_first && LodScale::is_near_at_stake(self.share)
     }
 
     /// The distance to `area`, which spans `heights`.

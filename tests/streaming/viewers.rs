@@ -109,7 +109,7 @@ fn a_hundred_viewers_give_up_far_detail_and_keep_a_centimetre_underfoot() {
     assert!(streamer.stats().coarsened > 100 && streamer.stats().peak_bytes <= 128 << 20);
     for (index, &at) in places.iter().enumerate() {
         let eye = Eye { at, lod: streamer.lod(index), has_true_height: true };
-        assert!(eye.lod.far_detail() < 1.0 && eye.lod.full_detail_distance() >= 8.0);
+        assert!(eye.lod.far_detail() < 1.0 && eye.lod.full_detail_distance() >= 18.0);
         let (share, spot) = worst_error(&world, &host, &eye, 0.9 * eye.lod.full_detail_distance());
         assert!(share <= 1.0, "viewer {index}: {spot}");
     }
@@ -133,6 +133,22 @@ fn each_of_a_crowd_in_the_terminal_sees_its_surroundings_whole() {
         let is_near = places.iter().any(|at| chunk.footprint().distance(at.xz()) < 20.0);
         assert!(!is_near || world.plan(key).split_distance == 0.0, "{key} is coarse");
     }
+}
+
+#[test]
+fn a_crowd_that_cannot_all_fit_still_spends_the_budget() {
+    let world = World::builder().terrain(Terrain::hills()).terminal(Terminal::default());
+    let (world, mut short) = (world.build().unwrap(), compact());
+    short.memory_budget = 48 << 20;
+    let floor = |index: u32| world.terminal().unwrap().floor_at(2000.0 * f64::from(index), 1);
+    let viewers: Vec<_> = (0..24)
+        .map(|index| DVec3::from(floor(index).unwrap().point) + DVec3::Y * 1.7)
+        .map(|at| Viewer::at(at).range(300.0).true_height())
+        .collect();
+    let (streamer, _) = view(&world, short, &viewers);
+    let [first, last] = [0, 23].map(|viewer| streamer.lod(viewer).full_detail_distance());
+    let wanted = streamer.stats().wanted_bytes;
+    assert!(first >= 4.0 && last == 0.0 && wanted > 24 << 20, "{first} m, {last} m, {wanted}");
 }
 
 #[test]

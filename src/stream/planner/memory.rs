@@ -4,6 +4,7 @@
 use super::Planner;
 use super::tree::{Node, NodeId};
 use crate::error::{Error, Result};
+use crate::stream::viewer::Gaze;
 use crate::stream::{LodScale, StreamSettings};
 
 /// Detail grows back while the wanted bytes are under this share of what fits.
@@ -13,6 +14,8 @@ const SHORTAGE_REACH: f64 = 500.0;
 const LEAST_SQUEEZE: f64 = 1e-9;
 /// The factors between which one pass squeezes.
 const STEPS: [f64; 2] = [0.5, 0.95];
+/// The boldest while near detail goes. What is given up in excess does not soon grow back.
+const DELICATE: f64 = 0.9;
 
 pub(super) struct Memory {
     /// What the active nodes will hold once they are loaded.
@@ -76,8 +79,9 @@ impl Planner {
     pub(super) fn share_memory(&mut self) {
         let least = self.gazes.iter().map(|gaze| gaze.priority).fold(1.0, f64::min);
         self.memory.share = self.memory.squeeze / least;
-        for gaze in &mut self.gazes {
-            gaze.squeeze(self.memory.share * gaze.priority);
+        let count = self.gazes.len() as f64;
+        for (index, gaze) in self.gazes.iter_mut().enumerate() {
+            gaze.squeeze(self.memory.share * gaze.priority, index as f64 / count);
         }
     }
 
@@ -106,9 +110,11 @@ impl Planner {
                 let did_little = last_wanted.saturating_sub(wanted) < (wanted - limit) / 2;
                 step = if did_little { step * step } else { STEPS[1] };
                 last_wanted = wanted;
+                let is_delicate = self.gazes.iter().any(Gaze::is_near_at_stake);
+                let boldest = if is_delicate { DELICATE } else { STEPS[0] };
                 // The bytes go with the square of the distances, at most.
                 let squeeze =
-                    squeeze * (limit as f64 / wanted as f64).sqrt().min(step).max(STEPS[0]);
+                    squeeze * (limit as f64 / wanted as f64).sqrt().min(step).max(boldest);
                 self.set_squeeze(if squeeze < LEAST_SQUEEZE { 0.0 } else { squeeze });
             } else if has_refused && squeeze > 0.0 {
                 self.is_all_due = true;
@@ -169,7 +175,7 @@ impl Planner {
     }
 
     pub fn lod(&self, viewer: usize) -> LodScale {
-        let plain = LodScale::new(self.settings.detail, None).squeezed(self.memory.share, false);
+        let plain = LodScale::new(self.settings.detail, None).squeezed(self.memory.share, None);
         self.gazes.get(viewer).map_or(plain, |gaze| gaze.lod)
     }
 
