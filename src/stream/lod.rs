@@ -49,7 +49,7 @@ impl LodScale {
         // Near detail shrinks to nothing, and only then does the rest. Viewers lose the last of it
         // in turn: large chunks go all at once, and would leave the budget unused.
         let near = NEAR * (share / LAST_FAR).min(1.0);
-        let near = if near < LEAST_DISTANCE * (1.0 + 2.0 * turn) { 0.0 } else { near };
+        let near = if near < LEAST_DISTANCE * (1.0 + turn / 2.0) { 0.0 } else { near };
         Self { near, squeeze: share.max((8.0 * share).min(LAST_FAR)), ..self }
     }
 

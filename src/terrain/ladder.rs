@@ -57,6 +57,11 @@ pub(super) fn footprint(key: ChunkKey) -> Rect {
     Rect { min, max: min.map(|low| low + size) }
 }
 
+/// The coarsest level whose heights a chunk across the grid line `line` of `level` may morph to.
+pub(super) fn coarsest_across(level: u8, line: i64) -> u8 {
+    (u32::from(level) + line.trailing_zeros() + 1).min(u32::from(ROOT_LEVEL)) as u8
+}
+
 pub(super) struct Ladder {
     /// The worst error of each level, anywhere on the natural ground.
     errors: [f64; LEVELS],
@@ -128,9 +133,8 @@ impl Ladder {
     /// Whatever lies across a line is no coarser than the line's own alignment, so only a few
     /// skirts are deep, and yet each covers any neighbour in any state of streaming or morphing.
     pub fn skirt_depth(&self, level: u8, line: i64) -> f32 {
-        let coarsest =
-            (u32::from(level) + line.trailing_zeros() + 1).min(u32::from(ROOT_LEVEL)) as u8;
-        // The cell's width allows for edits and earthworks, which were not measured.
+        let coarsest = coarsest_across(level, line);
+        // The cell's width allows for edits and embankments, which were not measured.
         (SKIRT_CAUTION * self.errors[usize::from(coarsest)] + chunk_size(coarsest) / CELLS as f64)
             as f32
     }

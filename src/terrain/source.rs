@@ -3,15 +3,17 @@
 use std::cell::Cell;
 
 use super::Landscape;
-use super::ladder::{CELLS, ROOT_LEVEL, ROOT_SIZE, chunk_size, footprint};
+use super::ladder::{CELLS, ROOT_LEVEL, ROOT_SIZE, chunk_size, coarsest_across, footprint};
 use super::landscape::View;
 use super::mesher::{self, COMPACT_BYTES, GRID, MESH_BYTES, Plane, SIDE, Samples};
 use super::scatter_field::MAX_CLEARANCE;
 use super::survey::Survey;
 use crate::collide::{Part, not_finite};
 use crate::error::{Error, Result, WORLD_LIMIT};
+use crate::mesh::grid::EDGES;
 use crate::noise::{hash, vector_level};
 use crate::stream::{ChunkData, ChunkKey, ChunkPlan, ChunkSource, Surroundings};
+use crate::surface::earthwork::REACH;
 use crate::surface::{Rect, Sample, SampleGrid, grid_point};
 
 /// Metres. A chunk this far above or below the terrain's base gets an origin near its own height,
@@ -19,6 +21,10 @@ use crate::surface::{Rect, Sample, SampleGrid, grid_point};
 const LIFT_STEP: f64 = 8192.0;
 /// How far under a deck a vertex is held, in cells: enough for a depth buffer where that level is seen.
 const DECK_CLEARANCE: f64 = 0.02;
+/// Cells from a point of an edge to a deck that may hold down the vertex at either end.
+const HELD_CELLS: f64 = 2.5;
+/// Metres: from this width, a cell's error in a cutting may be all of its depth.
+const WALL_CELL: f64 = 7.0;
 
 struct Scratch {
     samples: Box<Samples>,
@@ -35,7 +41,45 @@ fn surroundings(square: &Rect) -> Rect {
     square.grown(3.0 * square.size()[0] / CELLS as f64 + MAX_CLEARANCE)
 }
 
+/// The grid lines of a chunk's north, south, west and east edges.
+fn edge_lines(key: ChunkKey) -> [i64; 4] {
+    [key.z, key.z + 1, key.x, key.x + 1]
+}
+
+/// The widest cell of any neighbour across a line.
+fn widest_cell(key: ChunkKey, line: i64) -> f64 {
+    chunk_size(coarsest_across(key.level, line)) / CELLS as f64
+}
+
+/// The area whose earthworks can change a chunk or its skirts.
+fn neighbourhood(key: ChunkKey) -> Rect {
+    let widest = edge_lines(key).map(|line| widest_cell(key, line)).into_iter().fold(0.0, f64::max);
+    surroundings(&footprint(key)).union(&footprint(key).grown(HELD_CELLS * widest))
+}
+
 impl Landscape {
+    /// Deep enough for a coarse neighbour that has a vertex in a cutting, or held under a deck.
+    fn skirt_depths(&self, key: ChunkKey, samples: &Samples, base: f64) -> [f32; 4] {
+        let mut depths = edge_lines(key).map(|line| self.ladder().skirt_depth(key.level, line));
+        for earthwork in self.earthworks.touching(&neighbourhood(key)).iter() {
+            let edges = edge_lines(key).into_iter().zip(EDGES).zip(&mut depths);
+            for ((line, (first, stride)), depth) in edges {
+                let cell = widest_cell(key, line);
+                let area = footprint(key).grown(HELD_CELLS * cell);
+                if cell >= 1.0 && earthwork.touches(&area) {
+                    let edge = samples.heights.values()[first..].iter().step_by(stride).take(SIDE);
+                    let top = base + f64::from(edge.copied().fold(f32::MIN, f32::max));
+                    let floor =
+                        earthwork.levels(&area.grown(REACH)).low - 2.0 * DECK_CLEARANCE * cell;
+                    // A small cell takes in only a part of a cutting's wall.
+                    let share = (cell / WALL_CELL * cell / WALL_CELL).min(1.0);
+                    *depth += (share * (top - floor).max(0.0)) as f32;
+                }
+            }
+        }
+        depths
+    }
+
     fn build_ground(
         &self,
         key: ChunkKey,
@@ -62,8 +106,7 @@ impl Landscape {
             data.set_split_distance(ladder.split_distance(key.level, roughness) as f32);
         }
 
-        let lines = [key.z, key.z + 1, key.x, key.x + 1];
-        let skirts = lines.map(|line| ladder.skirt_depth(key.level, line));
+        let skirts = self.skirt_depths(key, samples, base);
         let [lowest, highest] = if data.is_compact() {
             mesher::build_compact(vectors, samples, cell as f32, skirts, data.add_compact_mesh())
         } else {
@@ -180,7 +223,7 @@ impl ChunkSource for Landscape {
         let mut plan = ChunkPlan::new(square, MESH_BYTES + scatter.sum::<usize>());
         plan.compact_saving = (MESH_BYTES - COMPACT_BYTES) as u32;
         let edits = self.edits.revision(&square);
-        let earthworks = self.earthwork_revision(&surroundings(&square));
+        let earthworks = self.earthwork_revision(&neighbourhood(key));
         plan.revision = hash(self.seeded.revision, [edits as i64, earthworks as i64]);
         plan.split_distance = ladder.least_split(key.level);
         plan

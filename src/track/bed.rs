@@ -43,5 +43,8 @@ pub(super) fn bed_under(
 
 /// The range of the levels of `beds`.
 pub(super) fn levels_of(beds: &[Bed]) -> Interval {
-    beds.iter().flat_map(|bed| bed.levels).fold(Interval::EMPTY, Interval::including)
+    // Skirts hang down to the lowest, so that is kept from changing with every edit.
+    const STEP: f64 = 16.0;
+    let all = beds.iter().flat_map(|bed| bed.levels).fold(Interval::EMPTY, Interval::including);
+    all.including((all.low / STEP).floor() * STEP)
 }

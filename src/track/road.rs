@@ -160,7 +160,9 @@ impl Layout {
     /// A number that changes with the beds whose spans' footprints overlap `area`.
     pub fn bed_revision(&self, area: &Rect) -> u64 {
         match self {
-            Self::Authored(circuit) => circuit.bed_revision(area),
+            Self::Authored(circuit) => {
+                hash(circuit.bed_revision(area), [circuit.stretch().levels.low as i64])
+            }
             Self::Endless(endless) => endless.revision,
         }
     }

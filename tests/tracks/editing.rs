@@ -46,7 +46,12 @@ fn an_edit_changes_the_revisions_of_the_chunks_it_changes_and_of_no_distant_ones
             let plan = edited.plan(key);
             let distance = plan.footprint.distance([0.0, -600.0]);
             if !before.contains(&key) || world.plan(key).revision != plan.revision {
-                let reach = 400.0 + plan.footprint.size()[0] / 4.0;
+                // On the border of a far coarser chunk, a skirt allows for that one's cuttings.
+                let lines = [key.x, key.x + 1, key.z, key.z + 1].map(i64::trailing_zeros);
+                let coarser = if key.layer == 0 { lines.into_iter().max().unwrap() } else { 0 };
+                let size = plan.footprint.size()[0];
+                let border = (size * 2_f64.powi(coarser as i32)).min(8192.0);
+                let reach = 400.0 + (size / 4.0).max(border / 4.0);
                 assert!(distance < reach, "edit {number} touches {key}, {distance} m away");
                 changed += usize::from(key.layer > 0);
             } else if distance < 500.0 {

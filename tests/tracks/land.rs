@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3Swizzles};
 use yonder::path::{Path, Section};
-use yonder::stream::ChunkData;
+use yonder::stream::{ChunkData, ChunkKey};
 use yonder::track::{EndlessSettings, Track};
 use yonder::{ErrorKind, Part, Terrain, World};
 
@@ -109,6 +109,46 @@ fn drawn_heights(chunk: &ChunkData, point: DVec3) -> Option<[f64; 2]> {
         (shares.is_finite() && shares.min_element() >= 0.0)
             .then(|| heights.map(|heights| chunk.origin[1] + shares.dot(heights.into())))
     })
+}
+
+#[test]
+fn skirts_reach_under_any_neighbour_beside_a_deep_cutting() {
+    let mut deepest = 0.0_f64;
+    for (seed, [x, z]) in
+        [(3, [17_920.0, -1184.0]), (3, [15_360.0, -1536.0]), (4, [16_384.0, -366.0])]
+    {
+        let world = on_hills(seed, Track::endless());
+        // The top and the hem of the edge along `x`, from the chunk of `level` to its east or west.
+        let edge = |level: u8, is_east: bool, z: f64| {
+            let size = f64::from(2 << level);
+            let column = (x / size) as i64 - i64::from(!is_east);
+            let chunk = built(&world, ChunkKey::new(level, column, (z / size).floor() as i64));
+            let (mesh, along) = (&chunk.meshes()[0], (z - chunk.origin[2]) / size * 32.0);
+            let height = |first: usize, stride: usize, is_morphed: bool| {
+                let at = |row: usize| match is_morphed {
+                    true => f64::from(mesh.morphs[first + row * stride].height),
+                    false => f64::from(mesh.positions[first + row * stride][1]),
+                };
+                let row = along as usize;
+                chunk.origin[1] + at(row) + (at(row + 1) - at(row)) * along.fract()
+            };
+            let (top, hem) = if is_east { (0, 33 * 35) } else { (32, 33 * 36) };
+            [height(top, 33, false).min(height(top, 33, true)), height(hem, 1, false)]
+        };
+        let levels = 2..(x as u32).trailing_zeros().min(11) as u8;
+        for z in (-12..=12).map(|step| z + 17.3 * f64::from(step)) {
+            let [east, west] = [true, false].map(|is_east| {
+                levels.clone().map(|level| edge(level, is_east, z)).collect::<Vec<_>>()
+            });
+            for ([top, hem], [other_top, other_hem]) in
+                east.iter().flat_map(|one| west.iter().map(move |other| (*one, *other)))
+            {
+                assert!(hem <= other_top && other_hem <= top, "seed {seed} at {x}, {z}");
+                deepest = deepest.max((top - other_top).abs());
+            }
+        }
+    }
+    assert!(deepest > 100.0, "neighbours differ by only {deepest} m");
 }
 
 #[test]

@@ -9,6 +9,8 @@ use crate::stream::{LodScale, StreamSettings};
 
 /// Detail grows back while the wanted bytes are under this share of what fits.
 const CALM: f64 = 0.8;
+/// The same while it is near detail that is missing.
+const EAGER: f64 = 0.92;
 /// Metres after which a shortage says nothing about what would fit now.
 const SHORTAGE_REACH: f64 = 500.0;
 const LEAST_SQUEEZE: f64 = 1e-9;
@@ -30,13 +32,15 @@ pub(super) struct Memory {
     share: f64,
     /// The wanted bytes and the odometer after the last squeeze. Growing back at once would thrash.
     shortage: Option<(usize, f64)>,
+    /// Whether detail has grown back since the viewers were new.
+    has_grown: bool,
     has_refused: bool,
     is_hopeless: bool,
 }
 
 impl Default for Memory {
     fn default() -> Self {
-        let (shortage, has_refused, is_hopeless) = Default::default();
+        let (shortage, has_grown, has_refused, is_hopeless) = Default::default();
         Self {
             wanted: 0,
             held: 0,
@@ -44,6 +48,7 @@ impl Default for Memory {
             squeeze: 1.0,
             share: 1.0,
             shortage,
+            has_grown,
             has_refused,
             is_hopeless,
         }
@@ -70,7 +75,7 @@ impl Memory {
     }
 
     pub fn forget_shortage(&mut self) {
-        self.shortage = None;
+        (self.shortage, self.has_grown) = (None, false);
     }
 }
 
@@ -93,6 +98,7 @@ impl Planner {
     /// Takes back detail that was given up, if there is room for it now.
     pub(super) fn grow(&mut self) {
         if let Some(growth) = self.growth() {
+            self.memory.has_grown = true;
             self.set_squeeze((self.memory.squeeze * growth).clamp(LEAST_SQUEEZE, 1.0));
         }
     }
@@ -122,7 +128,9 @@ impl Planner {
                 break;
             }
         }
-        if self.memory.squeeze < before {
+        // Plans overstate, so a view that is mostly unbuilt gets one chance to grow back.
+        let has_grown = self.memory.has_grown;
+        if self.memory.squeeze < before && (has_grown || self.is_mostly_built()) {
             self.memory.shortage = Some((self.memory.wanted, self.odometer));
         }
 
@@ -151,10 +159,17 @@ impl Planner {
         let Memory { wanted, squeeze, shortage, .. } = self.memory;
         let recent = shortage.filter(|(_, odometer)| self.odometer - odometer < SHORTAGE_REACH);
         let fits = recent.map_or(usize::MAX, |(bytes, _)| bytes).min(limit(&self.settings));
-        let headroom = CALM * fits as f64 / wanted.max(1) as f64;
         // What is not built yet may call for much more.
-        let is_known = self.stats.pending * 8 <= self.stats.loaded;
-        (squeeze < 1.0 && headroom > 1.0 && is_known).then(|| headroom.sqrt().clamp(1.03, 2.0))
+        if squeeze == 1.0 || !self.is_mostly_built() {
+            return None;
+        }
+        let is_delicate = self.gazes.iter().any(Gaze::is_near_at_stake);
+        let headroom = if is_delicate { EAGER } else { CALM } * fits as f64 / wanted.max(1) as f64;
+        (headroom > 1.0).then(|| headroom.sqrt().clamp(1.03, 2.0))
+    }
+
+    fn is_mostly_built(&self) -> bool {
+        self.stats.pending * 8 <= self.stats.loaded
     }
 
     /// Brings a node's share of the wanted bytes up to date.
