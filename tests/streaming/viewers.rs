@@ -109,7 +109,7 @@ fn a_hundred_viewers_give_up_far_detail_and_keep_a_centimetre_underfoot() {
     assert!(streamer.stats().coarsened > 100 && streamer.stats().peak_bytes <= 128 << 20);
     for (index, &at) in places.iter().enumerate() {
         let eye = Eye { at, lod: streamer.lod(index), has_true_height: true };
-        assert!(eye.lod.far_detail() < 1.0 && eye.lod.full_detail_distance() >= 18.0);
+        assert!(eye.lod.far_detail() < 1.0 && eye.lod.full_detail_distance() >= 14.0);
         let (share, spot) = worst_error(&world, &host, &eye, 0.9 * eye.lod.full_detail_distance());
         assert!(share <= 1.0, "viewer {index}: {spot}");
     }

@@ -106,7 +106,7 @@ impl Planner {
     /// Decides on what is due, at the most detail that fits.
     pub(super) fn want(&mut self) {
         let (limit, before) = (limit(&self.settings), self.memory.squeeze);
-        let (mut step, mut last_wanted) = (STEPS[1], usize::MAX);
+        let (mut step, mut last_wanted, mut delicate_steps) = (STEPS[1], usize::MAX, 0);
         loop {
             self.visit_roots();
             let Memory { wanted, squeeze, .. } = self.memory;
@@ -122,6 +122,11 @@ impl Planner {
                 let squeeze =
                     squeeze * (limit as f64 / wanted as f64).sqrt().min(step).max(boldest);
                 self.set_squeeze(if squeeze < LEAST_SQUEEZE { 0.0 } else { squeeze });
+                // Small steps are many, and each decides on every chunk. The next update goes on.
+                delicate_steps += u32::from(is_delicate);
+                if delicate_steps == 2 {
+                    break;
+                }
             } else if has_refused && squeeze > 0.0 {
                 self.is_all_due = true;
             } else {
