@@ -196,10 +196,11 @@ impl Run {
             self.play(script, frames)?;
             frames_left -= frames;
 
-            self.source.set_faulty(false);
-            if frames_left == 0 || script.random.u8(..4) == 0 {
+            // With no pacing, a faulty part may end before any build has gone wrong.
+            if frames_left == 0 || script.random.u8(..4) == 0 || scenario == Scenario::Faulty {
                 self.wait_for_detail(&mut script.watchers(frames)?)?;
             }
+            self.source.set_faulty(false);
             if scenario == Scenario::Edit {
                 (self.source.world, self.edits) = (world.clone(), Edits::default());
                 self.streamer.set_source(&self.source);

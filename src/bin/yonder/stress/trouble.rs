@@ -46,8 +46,8 @@ impl ChunkSource for Troubled {
         let is_faulty = self.is_faulty.load(Ordering::Relaxed);
         match is_faulty.then(|| self.builds.fetch_add(1, Ordering::Relaxed) % 100) {
             // It unwinds as `panic!` does, but prints nothing.
-            Some(33) => std::panic::resume_unwind(Box::new(STAGED)),
-            Some(83) => std::thread::sleep(STALL),
+            Some(8) => std::panic::resume_unwind(Box::new(STAGED)),
+            Some(58) => std::thread::sleep(STALL),
             _ => {}
         }
         self.world.build(key, data)
